@@ -1,0 +1,30 @@
+"""Measured columns in the units that an analysis needs."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schemas._base import refuse
+from schemas.datasets._column import Column
+from schemas.datasets._units import conversion_factor
+
+
+def values_in(unit: str, column: Column, field: str) -> NDArray[np.float64]:
+    """The column in `unit`, or a refusal of `field`. A name such as `angle_deg` states a unit too."""
+    _, underscore, ending = column.name.rpartition("_")
+    stated = column.unit or (ending if underscore else "")
+    factor = conversion_factor(stated, unit) if stated else None
+    if factor is None and column.unit:
+        refuse(field, f"Column '{column.name}' is in '{column.unit}', which cannot be converted to {unit}.")
+    if factor is None:
+        refuse(
+            field, f"Column '{column.name}' states no unit. Give it in 'data.units', for example '{unit}'."
+        )
+    with np.errstate(over="ignore"):
+        return column.values * factor
+
+
+def complete_rows(*columns: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+    """The rows in which no cell is empty. A column that ends early is empty from there on."""
+    rows = min(len(column) for column in columns)
+    filled = ~np.any([np.isnan(column[:rows]) for column in columns], axis=0)
+    return [column[:rows][filled] for column in columns]
