@@ -1,0 +1,29 @@
+"""Bounded tables of signals and spectra."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.fft import rfft
+
+Floats = NDArray[np.float64]
+
+MOST_SPECTRUM_ROWS = 4096
+_LONGEST_PADDING = 2**20
+
+
+def amplitude_spectrum(signal: Floats) -> tuple[Floats, Floats]:
+    """Cycles a sample and zero-to-peak amplitudes under a Hann window, padded to catch the peaks."""
+    window = np.hanning(len(signal) + 1)[:-1]
+    size = max(len(signal), min(4 * len(signal), _LONGEST_PADDING))
+    amplitudes = np.abs(rfft(signal * window, size)) * (2 / window.sum())
+    return np.arange(len(amplitudes)) / size, amplitudes
+
+
+def thinned_spectra(frequencies: Floats, top: float, **spectra: Floats) -> dict[str, Floats]:
+    """Spectra up to the frequency `top`. Where rows must be merged, the highest is kept, so no peak is lost."""
+    count = max(int(np.searchsorted(frequencies, top, side="right")), 1)
+    starts = np.arange(0, count, math.ceil(count / MOST_SPECTRUM_ROWS))
+    middles = np.add.reduceat(frequencies[:count], starts) / np.diff(starts, append=count)
+    highest = {name: np.maximum.reduceat(values[:count], starts) for name, values in spectra.items()}
+    return {"frequency_hz": middles, **highest}
