@@ -1,0 +1,52 @@
+"""From a plot to the bytes of an image. Only this module imports matplotlib."""
+
+import io
+import warnings
+from functools import cache
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.text import Text
+
+from api.reports.fonts import THAI_FAMILY, thai_font
+from api.reports.job import FinishedJob
+from api.reports.parts import Plot
+from api.reports.wording import printable
+
+_STYLE = Path(__file__).with_name("figure.mplstyle")
+_OWN_FAMILIES = ("DejaVu Sans", THAI_FAMILY)
+_FAMILIES_IF_INSTALLED = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "WenQuanYi Zen Hei")
+# No date and no version: the same job gives the same bytes.
+_NO_METADATA = {"svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]), "png": {"Software": None}}
+
+
+def render(plot: Plot, job: FinishedJob, image_format: str) -> bytes:
+    file = io.BytesIO()
+    style = matplotlib.style.context(["default", _STYLE, {"font.family": _families()}])
+    with style, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure = Figure()
+        plot.draw(figure, job)
+        # Outlines look the same everywhere. A script that our fonts lack is left to the viewer's.
+        with matplotlib.rc_context({"svg.fonttype": "path" if _has_every_glyph(figure) else "none"}):
+            figure.savefig(file, format=image_format, metadata=_NO_METADATA[image_format])
+    return printable(file.getvalue().decode()).encode() if image_format == "svg" else file.getvalue()
+
+
+@cache
+def _families() -> list[str]:
+    fontManager.addfont(thai_font())
+    installed = fontManager.get_font_names()
+    return [*_OWN_FAMILIES, *(name for name in _FAMILIES_IF_INSTALLED if name in installed), "sans-serif"]
+
+
+@cache
+def _own_characters() -> set[int]:
+    fonts = (get_font(findfont(FontProperties([family]))) for family in _OWN_FAMILIES)
+    return {ord("\n")}.union(*(font.get_charmap() for font in fonts))
+
+
+def _has_every_glyph(figure: Figure) -> bool:
+    return all({*map(ord, text.get_text())} <= _own_characters() for text in figure.findobj(Text))
