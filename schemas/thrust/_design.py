@@ -8,6 +8,8 @@ from pydantic import model_validator
 from schemas._base import Input, Location, about, refuse
 
 MOST_GROOVES = 1000
+LEAST_STRIP = 0.005
+"""The least share of the pitch that a groove or a land may have anywhere in the tolerance box."""
 _ROUNDING = 1e-9
 
 AngleChange = Annotated[float, about("An angle change.", 20, ge=-360, le=360)]
@@ -128,7 +130,7 @@ def check_box(
     """Refuse a tolerance that reaches parts which cannot exist."""
     low, high = {
         "groove_depth_um": (0.0, math.inf),
-        "groove_width_ratio": (0.005, 0.995),
+        "groove_width_ratio": (LEAST_STRIP, 1 - LEAST_STRIP),
         "viscosity_pa_s": (operation.viscosity_pa_s / 100, math.inf),
         "spiral_angle_deg": (0.5, 179.5),
         "seal_ratio": (bearing._bore_ratio, 0.998),

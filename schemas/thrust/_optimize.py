@@ -59,8 +59,8 @@ class SearchRequest(DesignRequest, SeededRequest):
     bounds: Annotated[ThrustBounds, about("Where to search.", {"groove_count": [6, 12]})] = ThrustBounds()
     limits: Annotated[ThrustLimits, about("What a design must meet.", {"min_film_um": 5.0})] = ThrustLimits()
     starts: Annotated[
-        int, about("SQP starts for each groove count; the screening grows with it.", 4, ge=1, le=400)
-    ] = 4
+        int, about("SQP starts for each groove count; the screening grows with it.", 8, ge=1, le=400)
+    ] = 8
 
     _work_field: ClassVar[Location] = ("starts",)
 

@@ -29,7 +29,7 @@ class ThrustEffect(Output):
 
     input: Annotated[str, about("The request's field; knots count from 0.", "groove_depth_um")]
     nominal: Annotated[float, about("Its value.", 10)]
-    step: Annotated[float, about("The change it is ranked by: 1% of it, or 1° of an angle change.", 0.1)]
+    step: Annotated[float, about("The change it is ranked by: 1% of it; for a knot, of the pitch.", 0.1)]
     tolerance: Annotated[float | None, about("Its ± tolerance, if it has one.", 1.0)]
     stiffness: Annotated[ThrustResponse, about("Its effect on K.", None)]
     film: Annotated[ThrustResponse, about("Its effect on the film.", None)]

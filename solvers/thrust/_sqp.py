@@ -1,0 +1,101 @@
+"""One run of SLSQP in one model."""
+
+import math
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from solvers.thrust._model import Model, Point
+from solvers.thrust._problem import Problem, Trial
+from solvers.thrust._pulse import Tick
+from solvers.thrust._reynolds import Array
+
+NO_SHIFTS: Mapping[str, float] = MappingProxyType({})
+_DEPTH_UNIT, _WIDTH_UNIT, _SHEAR_UNIT = 0.5, 0.25, 4.0
+
+
+class _Scaled:
+    """The free design variables in units of equal weight, whatever the bearing's size."""
+
+    def __init__(self, model: Model, tick: Tick) -> None:
+        self._model, self._tick = model, tick
+        problem, knots = model.problem, len(model.bearing.knots)
+        self._free = problem.high > problem.low
+        knot_unit = -_SHEAR_UNIT * math.log(model.bearing.seal) / knots
+        self._units = np.array([_DEPTH_UNIT, _WIDTH_UNIT, *[knot_unit] * knots])
+        self._key, self._point = self.variables(model.origin).tobytes(), Point(model, model.origin)
+
+    def variables(self, design: Array) -> Array:
+        return (np.append(math.log(design[0]), design[1:]) / self._units)[self._free]
+
+    def point(self, variables: Array) -> Point:
+        if variables.tobytes() != self._key:
+            if not math.isfinite(variables.sum()):
+                raise FloatingPointError
+            self._tick()
+            problem, design = self._model.problem, self._model.origin.copy()
+            design[self._free] = variables * self._units[self._free]
+            if self._free[0]:
+                design[0] = math.exp(min(design[0], 0.0))
+            design = np.minimum(np.maximum(design, problem.low), problem.high)
+            self._key, self._point = variables.tobytes(), Point(self._model, design)
+        return self._point
+
+    def gradient(self, by_design: Array) -> Array:
+        scaled = by_design * self._units
+        scaled[..., 0] *= self._point.design[0]
+        return scaled[..., self._free]
+
+
+def climb(
+    model: Model, iterations: int, tolerance: float, tick: Tick, shifts: Mapping[str, float] = NO_SHIFTS
+) -> Trial:
+    """The best design on SLSQP's way up from the model's own. `shifts` are added to the limits' margins."""
+    scaled, problem = _Scaled(model, tick), model.problem
+    start = scaled.variables(model.origin)
+    first = scaled.point(start)
+    trials = [first.trial(shifts)]
+    offsets = np.concatenate(
+        [np.full(len(rows), shifts.get(limit, 0.0)) for limit, rows in first.margins.items()]
+    )
+
+    def margins(variables: Array) -> Array:
+        return np.concatenate([*scaled.point(variables).margins.values()]) + offsets
+
+    def margin_gradients(variables: Array) -> Array:
+        point = scaled.point(variables)
+        trials.append(point.trial(shifts))
+        return scaled.gradient(np.concatenate([point.margin_gradient(limit) for limit in point.margins]))
+
+    if not len(start):
+        return trials[0]
+    try:
+        found = minimize(
+            lambda variables: -scaled.point(variables).gain,
+            start,
+            jac=lambda variables: -scaled.gradient(scaled.point(variables).gain_gradient()),
+            method="SLSQP",
+            bounds=Bounds(scaled.variables(problem.low), scaled.variables(problem.high)),
+            constraints={"type": "ineq", "fun": margins, "jac": margin_gradients},
+            options={"maxiter": iterations, "ftol": tolerance},
+        )
+        trials.append(scaled.point(found.x).trial(shifts))
+        if found.success:
+            return trials[-1]
+    except FloatingPointError:  # SLSQP lost its way; what it passed is still good
+        pass
+    return min(trials, key=lambda trial: trial.cost)
+
+
+def improve(
+    problem: Problem, trial: Trial, degree: int, iterations: int, tolerance: float, tick: Tick
+) -> Trial:
+    """Climb on a mesh made for the trial, and judge the outcome on a mesh made for that."""
+    return judge(problem, climb(Model(problem, trial, degree), iterations, tolerance, tick), degree)
+
+
+def judge(problem: Problem, trial: Trial, degree: int) -> Trial:
+    model = Model(problem, trial, degree)
+    return Point(model, model.origin).trial(NO_SHIFTS)
