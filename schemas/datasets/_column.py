@@ -1,10 +1,13 @@
 """A column of measurements, as solvers see it."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+
+from schemas.datasets._heading import split_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,14 +25,25 @@ class Column:
     first_unreadable: str | None = None
     """The first of them, in words: its row, its column and what it held."""
 
+    def __post_init__(self) -> None:
+        if self.unit is None:  # so that a column given in place as "B (µm)" is never taken for millimetres
+            object.__setattr__(self, "unit", split_unit(self.name).unit)
+
 
 def find_name(wanted: str, names: Sequence[str]) -> str | None:
-    """The one name that equals `wanted`, exactly or else but for letter case and spacing."""
+    """The one name that equals `wanted`: exactly, or but for case and spacing, or but for its unit too."""
     if wanted in names:
         return wanted
-    alike = [name for name in names if _folded(name) == _folded(wanted)]
-    return alike[0] if len(alike) == 1 else None
+    for key in (_folded, _bare):
+        wanted_key = key(wanted)
+        if alike := [name for name in names if key(name) == wanted_key]:
+            return alike[0] if len(alike) == 1 else None
+    return None
 
 
 def _folded(name: str) -> str:
-    return "".join(name.casefold().replace("_", " ").split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+
+
+def _bare(name: str) -> str:
+    return _folded(split_unit(name.strip()).name)

@@ -46,7 +46,7 @@ def skew_range(triangle: Triangle, band: Band) -> tuple[float, float]:
 
 
 def zero_skew_radii(triangle: Triangle, band: Band) -> list[float]:
-    """The positive roots of Eq. 19: none, one or two. The nearest to the band, or else the outer, is first."""
+    """The positive roots of Eq. 19, up to two: first the nearest to the band, or else the outer."""
     arm, pivot, bend = triangle
     centre, across = arm * math.sin(bend), arm * math.cos(bend)
     if across > pivot:

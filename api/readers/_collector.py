@@ -1,0 +1,186 @@
+"""One column of a table, gathered a batch of cells at a time."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from api.readers._cells import (
+    LARGEST_NUMBER,
+    Cell,
+    Fault,
+    Number,
+    fits_either_mark,
+    is_date,
+    is_number,
+    parse_number,
+    stands_for_number,
+    tidy,
+)
+from api.readers._errors import quoted
+from schemas import Notice
+from schemas.datasets import DatasetColumn
+from schemas.datasets._column import Column
+from schemas.datasets._dataset import ColumnKind, DecimalMark
+from schemas.datasets._units import conversion_factor
+
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\- \n]") for mark in ".,"}
+_UNIT_SAMPLE = 100
+
+
+class Collector:
+    """Turns cells into numbers and keeps account of those that are not."""
+
+    def __init__(self, name: str, unit: str | None, position: int) -> None:
+        self.name, self.unit, self.position = name, unit, position
+        self.first_word = ""
+        self._batches: list[NDArray[np.float64]] = []
+        self._length = 0
+        self._others: Counter[str] = Counter()
+        """Filled cells that gave no number: dates, words, and failed numbers."""
+        self._first_other: tuple[int, Cell] | None = None
+        self._thousands: list[int] = []
+        """The places of cells like 1,234 that were read as thousands, and the first of them."""
+        self._first_thousands: tuple[int, Cell] | None = None
+        self._groups_digits = False
+
+    def add(self, cells: Sequence[Cell], rows: Sequence[int], mark: DecimalMark) -> None:
+        values = _plain_numbers(cells, mark)
+        if values is None:
+            if self.unit is None and not self._length:
+                self.unit = _unit_of_all(cells[:_UNIT_SAMPLE], mark)
+            places = range(self._length, self._length + len(cells))
+            values = np.array([self._read(*cell, mark) for cell in zip(cells, rows, places, strict=True)])
+        self._batches.append(values)
+        self._length += len(cells)
+
+    def _read(self, cell: Cell, row: int, place: int, mark: DecimalMark) -> float:
+        if isinstance(cell, str):
+            text = tidy(cell)
+            if not text:
+                return math.nan
+            number = parse_number(text, mark)
+            if number and self._agrees(number):
+                if number.grouped:
+                    self._note_grouping(text, row, place)
+                return number.value
+            self._others[self._sort(text)] += 1
+        elif isinstance(cell, float) and abs(cell) < LARGEST_NUMBER:
+            return cell
+        else:
+            self._others["fault" if isinstance(cell, Fault) else "failed"] += 1
+        self._first_other = self._first_other or (row, cell)
+        return math.nan
+
+    def _agrees(self, number: Number) -> bool:
+        same_unit = not number.unit or conversion_factor(number.unit, self.unit or "") == 1
+        return same_unit and abs(number.value) < LARGEST_NUMBER
+
+    def _note_grouping(self, text: str, row: int, place: int) -> None:
+        if fits_either_mark(text) or " " in text:
+            self._thousands.append(place)
+            self._first_thousands = self._first_thousands or (row, text)
+        else:
+            self._groups_digits = True
+
+    def _sort(self, text: str) -> str:
+        if is_date(text):
+            return "date"
+        if stands_for_number(text):
+            return "fault"
+        if not text[0].isalpha() and is_number(text):
+            return "failed"
+        self.first_word = self.first_word or text
+        return "text"
+
+    def finish(self, limits: dict[str, float]) -> tuple[Column | DatasetColumn, list[Notice]]:
+        values = np.concatenate(self._batches) if self._batches else np.empty(0)
+        self._batches.clear()
+        count = int(np.count_nonzero(~np.isnan(values)))
+        kind = self._kind(count)
+        if kind != "number":
+            filled = count + self._others.total()
+            return DatasetColumn(name=self.name, kind=kind, unit=self.unit, count=filled), self._mixed(count)
+        warnings = self._settle_thousands(values)
+        column = Column(
+            self.name,
+            values,
+            self.unit,
+            nominal=limits.get("nominal"),
+            lower_limit=limits.get("lower_limit"),
+            upper_limit=limits.get("upper_limit"),
+            unreadable_count=self._others.total(),
+            first_unreadable=self._first_other and self._where(*self._first_other),
+        )
+        return column, warnings
+
+    def _kind(self, count: int) -> ColumnKind:
+        numbers, dates, words = count + self._others["failed"], self._others["date"], self._others["text"]
+        if numbers and numbers >= dates + words:
+            return "number"
+        if not self._others.total():
+            return "empty"
+        return "date" if dates > words else "text"
+
+    def _mixed(self, count: int) -> list[Notice]:
+        if not count or self._first_other is None:
+            return []
+        detail = (
+            f"Column {quoted(self.name)} cannot be analysed: it has {count} number(s) among "
+            f"{self._others.total()} other cells, the first at {self._where(*self._first_other)}."
+        )
+        return [Notice(code="mostly_text", detail=detail)]
+
+    def _settle_thousands(self, values: NDArray[np.float64]) -> list[Notice]:
+        """Among 4.764 and 4.766, a 4,765 is a slip of the finger, not a thousand times as much."""
+        if self._first_thousands is None or self._groups_digits:
+            return []
+        rest = np.delete(values, self._thousands)
+        rest = rest[~np.isnan(rest)]
+        if rest.size and np.median(np.abs(rest)) < np.median(np.abs(values[self._thousands])) / 30:
+            values[self._thousands] = math.nan
+            self._others["failed"] += len(self._thousands)
+            firsts = filter(None, [self._first_other, self._first_thousands])
+            self._first_other = min(firsts, key=lambda first: first[0])
+            return []
+        detail = (
+            f"{self._where(*self._first_thousands)} was read as {values[self._thousands[0]]:.15g}. "
+            "If that is not a thousands separator, set decimal_mark."
+        )
+        return [Notice(code="thousands_separator", detail=f"The cell at {detail}")]
+
+    def _where(self, row: int, cell: Cell) -> str:
+        held = cell if isinstance(cell, Fault) else quoted(cell)
+        return f"row {row}, column {self.position} ({quoted(self.name)}): {held}"
+
+
+def _plain_numbers(cells: Sequence[Cell], mark: DecimalMark) -> NDArray[np.float64] | None:
+    """All the values at once, if the cells are nothing but plain numbers and gaps."""
+    kinds = set(map(type, cells))
+    if kinds == {float}:
+        values = np.array(cells)
+    elif kinds == {str}:
+        joined = "\n".join(cast(Sequence[str], cells))
+        if _NOT_PLAIN[mark].search(joined):
+            return None
+        try:
+            texts = joined.replace(",", ".").split("\n")
+            values = np.array([float(text) if text else math.nan for text in texts])
+        except ValueError:
+            return None
+    else:
+        return None
+    return values if len(values) == len(cells) and not (np.abs(values) >= LARGEST_NUMBER).any() else None
+
+
+def _unit_of_all(cells: Sequence[Cell], mark: DecimalMark) -> str | None:
+    """The unit of the first number, if every number is written with one."""
+    if any(isinstance(cell, float) for cell in cells):
+        return None
+    numbers = (parse_number(tidy(cell), mark) for cell in cells if isinstance(cell, str))
+    units = [number.unit for number in numbers if number]
+    return units[0] if units and all(units) else None

@@ -1,0 +1,148 @@
+"""CSV, TSV and other text with separated cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import cast
+
+from api.readers._cells import Row, is_number
+from api.readers._columns import ReadFile
+from api.readers._encoding import Text
+from api.readers._errors import UnreadableFile, quoted
+from api.readers._limits import MAX_COLUMNS, MAX_ROWS, check_size
+from api.readers._table import HEAD_ROWS, read_table
+from schemas import Notice
+from schemas.datasets import ReadOptions
+from schemas.datasets._heading import split_unit
+
+_NONE = "none"
+_SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe": "|"}
+_SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*\s*', re.IGNORECASE)
+# A quoted cell, or a word together with a bracketed unit after it.
+_SPACED_CELL = re.compile(r'"([^"]*)"|([^\s(\[]\S*(?: [(\[][^\s()\[\]]+[)\]])?|\S+)')
+_DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*")
+_SAMPLE_CHARACTERS = 200_000
+_LAST_LINES = 30
+
+
+def read_delimited(text: Text, options: ReadOptions) -> ReadFile:
+    lines: Iterator[str] = text.lines()
+    head = list(islice(lines, (options.header_row or 0) + HEAD_ROWS))
+    separator, warnings = options.separator, list[Notice]()
+    if declared := _SEP_LINE.fullmatch(head[0]):
+        separator, head[0] = separator or declared[1], "\n"
+    if separator is None:
+        separator, warnings = _find_separator(_sample(head[max((options.header_row or 0) - 1, 0) :]), options)
+    separator = _SEPARATOR_NAMES.get(separator, separator)
+    read = read_table(
+        _checked(_split(chain(head, lines), separator), separator, has_quotes=b'"' in text.utf8),
+        options,
+        format="tsv" if separator == "\t" else "csv",
+        encoding=text.encoding,
+        separator=separator,
+    )
+    return read.with_warnings([*warnings, *_cut_off(text)])
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        return ([inside or bare for inside, bare in _SPACED_CELL.findall(line)] for line in lines)
+    # The text holds no NUL, so that parts nothing.
+    return csv.reader(lines, delimiter="\0" if separator == _NONE else separator, skipinitialspace=True)
+
+
+def _checked(rows: Iterator[list[str]], separator: str, has_quotes: bool) -> Iterator[Row]:
+    number = 0
+    try:
+        for number, row in enumerate(rows, 1):
+            if len(row) > MAX_COLUMNS or number > MAX_ROWS:
+                while row and not row[-1]:  # a spreadsheet may pad its rows to its full width
+                    row.pop()
+                check_size(number, len(row))
+            if has_quotes and _swallows_rows(row, separator):
+                raise _stray_quote(number)
+            yield cast(Row, row)
+    except csv.Error:
+        raise _stray_quote(number + 1) from None
+
+
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """Whether a quoted cell of several lines holds what looks like the rows after it."""
+    joined = "".join(row)
+    if "\n" not in joined and "\r" not in joined:
+        return False
+    inner = (line.split(separator) for cell in row for line in cell.splitlines()[1:])
+    return any(len(cells) >= len(row) and any(map(is_number, cells)) for cells in inner)
+
+
+def _stray_quote(row: int) -> UnreadableFile:
+    detail = f"A quotation mark in row {row} is not closed, or a cell there is far too long."
+    return UnreadableFile(code="damaged_file", detail=detail)
+
+
+def _sample(lines: list[str]) -> list[str]:
+    sample, size = [], 0
+    for line in lines:
+        if size < _SAMPLE_CHARACTERS and not line.isspace():
+            sample.append(line[: _SAMPLE_CHARACTERS // 10])
+            size += len(sample[-1])
+    return sample
+
+
+def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, list[Notice]]:
+    """The separator that frees numbers on most lines. A comma comes last, as it may be a decimal mark."""
+    scores = {
+        separator: sum(_frees_numbers(line, separator) for line in lines)
+        for separator in ("\t", ";", "|", _NONE, " ", ",")
+    }
+    least = max(0.6 * max(scores.values()), 1)
+    likely = [separator for separator, score in scores.items() if score >= least]
+    if not likely:
+        return max(("\t", ";", ","), key="".join(lines).count), []
+    if likely[0] == _NONE:
+        return _one_column_or_two(lines, options)
+    return likely[0], []
+
+
+def _frees_numbers(line: str, separator: str) -> bool:
+    cells = next(_split([line], separator))
+    if separator == _NONE:
+        return is_number(cells[0]) and not re.search(r"\d \d", cells[0])
+    if separator == " " and any("," in cell and not is_number(cell) for cell in cells):
+        return False
+    if separator == " " and any(cell.endswith(",") for cell in cells):
+        return False
+    return len(cells) > 1 and any(map(is_number, cells))
+
+
+def _one_column_or_two(lines: list[str], options: ReadOptions) -> tuple[str, list[Notice]]:
+    """Each line is a number, but "4,765" is also two. The header tells, if there is one."""
+    first = next(index for index, line in enumerate(lines) if _frees_numbers(line, _NONE))
+    header = lines[first - 1].strip() if first else ""
+    commas = [line for line in lines[first:] if _frees_numbers(line, ",")]
+    if not commas:
+        return _NONE, []
+    names = next(_split([header], ","))
+    if len(names) > 1 and not ("," not in split_unit(header).name and names[1] and ", " in header):
+        return ",", []
+    if header or options.decimal_mark == ",":
+        return _NONE, []
+    if options.decimal_mark == "." or not all(map(_DECIMAL_COMMA.fullmatch, commas)):
+        return ",", []
+    detail = f"{quoted(commas[0])} was read as one number. If it is two, set separator to comma."
+    return _NONE, [Notice(code="separator_guessed", detail=detail)]
+
+
+def _cut_off(text: Text) -> Iterator[Notice]:
+    """A last line with no line end, whose last number has fewer decimals than all before it."""
+    if text.utf8.endswith((b"\n", b"\r")):
+        return
+    *before, last = text.utf8[-_SAMPLE_CHARACTERS:].splitlines()[-_LAST_LINES:]
+    decimals = [len(match[1]) for line in before if (match := re.search(rb"[.,](\d+)$", line[-40:]))]
+    ending = re.search(rb"\d(?:[.,](\d*))?$", last[-40:])
+    if ending and len(decimals) >= 3 and len(ending[1] or b"") < min(decimals) == max(decimals):
+        detail = (
+            f"The file may be cut off: its last line, {quoted(last.decode(errors='replace'))}, ends early."
+        )
+        yield Notice(code="possibly_truncated", detail=detail)

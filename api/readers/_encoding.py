@@ -1,0 +1,139 @@
+"""From bytes to lines of text."""
+
+import codecs
+import io
+import re
+from dataclasses import dataclass
+
+from api.readers._errors import UnreadableFile, quoted
+from api.readers._limits import MAX_LINE_BYTES, MEGABYTE, check_size, too_large
+from schemas import Notice
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_OTHER_NAMES = {"windows-874": "cp874", "ansi": "cp1252", "unicode": "utf-16"}
+_NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
+_CODE_PAGES = ["cp874", "cp932", "gb18030", "cp949", "cp1251"]
+_SAMPLE_BYTES = 20_000
+
+_HIGH_BYTE = re.compile(rb"[\x80-\xff]")
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+# In cp1252, a few signs or accents among plain letters. Other scripts have long runs of high bytes.
+_SIGN = rb"[\x80\x85\x91-\x97\x99\xa0\xa7\xa9\xae\xb0-\xb3\xb5\xb7\xba\xd7\xd8\xe0\xf8]"
+_WESTERN_WORD = re.compile(
+    rb"%b|\xa0+|(?=.*[A-Za-z])(?!.*[\x80-\xff]{3})(?:[A-Za-z\xc0-\xff]|%b)+" % (_SIGN, _SIGN)
+)
+# A Thai vowel sign or tone mark follows a consonant, and a leading vowel comes before one.
+_THAI_WORD = re.compile(r"(?:[เ-ไ]{0,2}[ก-ฮ][ัิ-ู็]?[่-์]?[าำ]?ะ?|[ๆฯ๐-๙A-Za-z])+")
+_CONTROL = re.compile(r"[\x00-\x08\x0e\x10-\x13\x15-\x19]")
+
+
+@dataclass(frozen=True)
+class Text:
+    """A text file. It is held as UTF-8, which takes less memory than a string of it."""
+
+    utf8: bytes
+    encoding: str
+    warnings: list[Notice]
+
+    def lines(self) -> io.TextIOWrapper:
+        """With their line ends, of whichever kind."""
+        return io.TextIOWrapper(io.BytesIO(self.utf8), encoding="utf-8", newline="")
+
+
+def decode(content: bytes, given: str | None) -> Text:
+    """The file in the encoding that is given, that it marks, or else that it most likely has."""
+    encoding = _codec(given) if given else _evident_encoding(content)
+    warnings = []
+    if encoding is None:
+        encoding, word = _guess_code_page(content)
+        detail = (
+            f"The file is not UTF-8 and names no encoding. It was read as {encoding}, giving {quoted(word)}. "
+            "If names or units look wrong, set encoding."
+        )
+        warnings.append(Notice(code="encoding_guessed", detail=detail))
+    try:
+        text = content.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
+        utf8 = text.encode()
+    except UnicodeError as error:
+        detail = (
+            f"The file is not {encoding} at byte {getattr(error, 'start', 0):,}. "
+            "It may be cut off or damaged; otherwise set encoding."
+        )
+        raise UnreadableFile(code="wrong_encoding", detail=detail) from None
+    if not text or text.isspace():
+        raise UnreadableFile(code="empty_file", detail="The file is empty.")
+    if "\x00" in text or len(_CONTROL.findall(text, 0, 1000)) > 10:
+        raise _not_text()
+    _check_lines(utf8)
+    return Text(utf8, encoding, warnings)
+
+
+def _not_text() -> UnreadableFile:
+    detail = "This is neither text nor an xlsx or xls workbook. If it is text, set encoding."
+    return UnreadableFile(code="unsupported_format", detail=detail)
+
+
+def _codec(name: str) -> str:
+    try:
+        codec = codecs.lookup(_OTHER_NAMES.get(name.lower(), name)).name
+        if codec not in _NOT_FOR_FILES:
+            "a".encode(codec)  # fails for base64 and the like
+            return codec
+    except (LookupError, ValueError):
+        pass
+    detail = f"encoding: {name[:40]!a} is not known. Usual ones are utf-8, utf-16, cp1252 and cp874."
+    raise UnreadableFile(code="unknown_encoding", detail=detail)
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:_SAMPLE_BYTES].rstrip(b"\x00")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if even or odd:
+        raise _not_text()
+    return "utf-8" if _decodes(content, "utf-8") else None
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _guess_code_page(content: bytes) -> tuple[str, str]:
+    """A code page, and a word in it. A header is too short for chardet alone, so spelling rules go first."""
+    first = _HIGH_BYTE.search(content)
+    start = max(first.start() - 100, 0) if first else 0
+    sample = content[start : start + _SAMPLE_BYTES]
+    words = [word[:100] for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()]
+    foreign = [word for word in words if not _WESTERN_WORD.fullmatch(word)]
+    thai = [word for word in foreign if _THAI_WORD.fullmatch(word.decode("cp874", "replace"))]
+    if len(thai) > 0.8 * len(foreign) and 4 * len(thai) >= len(words) and _decodes(content, "cp874"):
+        encoding = "cp874"
+    elif 2 * len(foreign) < len(words) and _decodes(content, "cp1252"):
+        encoding = "cp1252"
+    else:
+        import chardet
+
+        guess = chardet.detect(sample, include_encodings=[*_CODE_PAGES, "cp1252"])["encoding"] or "cp1252"
+        encoding = codecs.lookup(guess).name
+    return encoding, max(words, key=len).decode(encoding, "replace")
+
+
+def _check_lines(utf8: bytes) -> None:
+    check_size(max(utf8.count(b"\n"), utf8.count(b"\r") // 2), 1)
+    for start in range(0, len(utf8) - MAX_LINE_BYTES + 1, MAX_LINE_BYTES // 2):
+        if all(utf8.find(end, start, start + MAX_LINE_BYTES) < 0 for end in (b"\n", b"\r")):
+            raise too_large(f"A line is longer than {MAX_LINE_BYTES // MEGABYTE} MB.")

@@ -1,0 +1,147 @@
+"""Where a table begins, and what its columns are called."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+from api.readers._cells import Row, is_date, is_empty, is_number, rough_value, stands_for_number, text_of
+from api.readers._labels import role_of
+from api.readers._limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
+from schemas.datasets._heading import Heading, is_unit, split_unit
+from schemas.datasets._units import conversion_factor
+
+_DECIMAL = re.compile(r"\d[.,]\d")
+_NO_UNIT = re.compile(r"-*|units?:?|einheit|หน่วย", re.IGNORECASE)
+
+
+@dataclass
+class _Block:
+    """Rows with numbers that no row of text interrupts. Rows count from 0 here."""
+
+    rows: list[int] = field(default_factory=list)
+    columns: set[int] = field(default_factory=set)
+    numbers: int = 0
+
+
+def find_start(head: Sequence[Row]) -> tuple[int, int]:
+    """The header's row (from 1; 0 if there is none) and how many rows come before the table's body.
+
+    The table is the block with the most numbers, joined with like blocks above it that only a damaged
+    row or a repeated header parts from it. Its header is the text above that names most of its columns.
+    """
+    blocks = _blocks(head)
+    if not blocks:
+        first = next((index for index, row in enumerate(head) if role_of(row) not in ("blank", "comment")), 0)
+        return first + 1, first + 1
+    main = max(range(len(blocks)), key=lambda index: blocks[index].numbers)
+    columns = blocks[main].columns
+    while main and _continues(head, blocks[main - 1], blocks[main].rows[0], columns):
+        main -= 1
+    first = blocks[main].rows[0]
+    above = _best_header(head, range(blocks[main - 1].rows[-1] + 1 if main else 0, first), columns)
+    named = 0 if above is None else _coverage(head[above], columns)
+    if named < len(columns) and _has_numbered_names([head[index] for index in blocks[main].rows]):
+        return first + 1, first + 1
+    if above is not None:
+        return above + 1, above + 1
+    while first and (stands_for_number(head[first - 1][0]) if head[first - 1] else False):
+        first -= 1
+    return 0, first
+
+
+def _blocks(head: Sequence[Row]) -> list[_Block]:
+    blocks = [_Block()]
+    for index, row in enumerate(head):
+        role = role_of(row)
+        numeric = {column for column, cell in enumerate(row) if is_number(cell)}
+        if numeric and role is None:
+            blocks[-1].rows.append(index)
+            blocks[-1].columns |= numeric
+            blocks[-1].numbers += len(numeric)
+        elif not numeric and role != "blank" and blocks[-1].rows:
+            blocks.append(_Block())
+    return [block for block in blocks if block.rows]
+
+
+def _continues(head: Sequence[Row], block: _Block, next_start: int, columns: set[int]) -> bool:
+    """Whether `block` is an earlier piece of the table that goes on at row `next_start`."""
+    between = _best_header(head, range(block.rows[-1] + 1, next_start), columns)
+    if between is None:
+        return True
+    if head[between] in head[: block.rows[0]]:
+        return True
+    alike = 2 * len(block.columns & columns) > len(block.columns | columns)
+    return alike and role_of(head[between - 1]) != "blank"
+
+
+def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | None:
+    """Of the rows that name the most columns, the lowest: above it are titles and group names."""
+    best, most = None, (len(columns) + 1) // 2
+    for index in among:
+        row = head[index]
+        if best is not None and (is_unit_row(row) or _is_damaged_data(row, columns)):
+            continue
+        if (coverage := _coverage(row, columns)) >= most:
+            best, most = index, coverage
+    return best
+
+
+def _coverage(row: Row, columns: set[int]) -> int:
+    """How many different names the row has for these columns."""
+    cells = (row[column] for column in columns if column < len(row))
+    return len({cell for cell in cells if not (is_empty(cell) or is_number(cell) or stands_for_number(cell))})
+
+
+def _is_damaged_data(row: Row, columns: set[int]) -> bool:
+    texts = [text_of(cell) for cell in row]
+    measured = [text for column, text in enumerate(texts) if column in columns and text]
+    return any(map(is_date, texts)) or all(map(_DECIMAL.search, measured))
+
+
+def _has_numbered_names(rows: Sequence[Row]) -> bool:
+    """Whether the first row is a header like "Angle, 0, 90" or "Sample, 1, 2, 3"."""
+    if len(rows) < 2:
+        return False
+    pairs = list(zip(*rows[:2], strict=False))
+    if any(
+        is_number(below) and _coverage([top], {0}) and not _DECIMAL.search(str(top)) for top, below in pairs
+    ):
+        return True
+    tops, belows = ([value for value in map(rough_value, row) if not math.isnan(value)] for row in rows[:2])
+    counts_up = len(tops) > 1 and tops == list(range(1, len(tops) + 1))
+    return counts_up and not any(value.is_integer() for value in belows[-len(tops) + 1 :])
+
+
+def _unit_in(text: str) -> str:
+    return "" if _NO_UNIT.fullmatch(bare := text.strip("()[] ")) else bare[:MAX_UNIT_LENGTH]
+
+
+def is_unit_row(row: Row) -> bool:
+    """Whether the row has no numbers, and most of what it has are units."""
+    texts = [text for text in map(text_of, row) if _unit_in(text)]
+    units = [text for text in texts if is_unit(_unit_in(text)) or text[0] + text[-1] in ("()", "[]")]
+    return bool(units) and 2 * len(units) >= len(texts) and not any(map(is_number, row))
+
+
+def headings(header: Row, above: Row, units: Row, width: int) -> list[Heading]:
+    """Each column's name, "" if it has none, and its unit. `above` fills gaps that merged cells leave."""
+    if sum(not is_empty(cell) for cell in above) < 2 or any(map(is_number, above)):
+        above = []
+    found = []
+    for name, group, unit, _ in zip_longest(
+        header[:width], above[:width], units[:width], range(width), fillvalue=""
+    ):
+        text = (text_of(name) or text_of(group))[:MAX_NAME_LENGTH]
+        found.append(_heading(text.removeprefix("# "), _unit_in(text_of(unit))))
+    return found
+
+
+def _heading(text: str, unit_below: str) -> Heading:
+    name, unit = split_unit(text)
+    if text == f"{name}_{unit}":  # an identifier, which its owner expects to find whole
+        name = text
+    if unit and unit_below and conversion_factor(unit, unit_below) != 1:
+        return Heading(name, f"{unit} or {unit_below}")  # converts to nothing, so it is refused in use
+    return Heading(name, unit or unit_below or None)

@@ -1,0 +1,80 @@
+"""What xlsx and xls files share: choosing the sheet."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from api.readers._cells import Row
+from api.readers._columns import ReadFile
+from api.readers._errors import UnreadableFile, listed, quoted
+from api.readers._table import read_table
+from schemas import Notice
+from schemas.datasets import ReadOptions
+from schemas.datasets._column import find_name
+from schemas.datasets._dataset import FileFormat
+
+_MOST_SHEETS_TRIED = 20
+
+
+@contextmanager
+def refusing_damage(file_format: FileFormat) -> Iterator[None]:
+    """Around a workbook library, which meets a damaged file with any exception, or with a Rust panic."""
+    try:
+        yield
+    except (UnreadableFile, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        detail = f"The {file_format} workbook is damaged or cut off. Save or copy it again."
+        raise UnreadableFile(code="damaged_file", detail=detail) from error
+
+
+def read_workbook(
+    file_format: FileFormat,
+    sheets: dict[str, bool],
+    rows_of: Callable[[str], Iterator[Row]],
+    options: ReadOptions,
+) -> ReadFile:
+    """The sheet that is asked for, or else the first visible one with a table. `sheets` tells which are."""
+    names = list(sheets)
+
+    def read(name: str) -> ReadFile:
+        return read_table(rows_of(name), options, format=file_format, sheet=name, sheets=names)
+
+    if options.sheet is not None:
+        return read(_sheet_called(options.sheet, names))
+    found = _first_table([name for name in names if sheets[name]], read)
+    others = [quoted(name) for name in names if name != found.content.read_as.sheet]
+    if not others:
+        return found
+    detail = f"Only sheet {quoted(found.content.read_as.sheet)} was read. For {listed(others)}, set sheet."
+    return found.with_warnings([Notice(code="other_sheets", detail=detail)])
+
+
+def _sheet_called(wanted: str, names: list[str]) -> str:
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    name = find_name(wanted, names) or by_number.get(wanted)
+    if name is None:
+        detail = f"sheet: there is no {quoted(wanted)}. The sheets are {listed([*map(quoted, names)])}."
+        raise UnreadableFile(code="unknown_sheet", detail=detail)
+    return name
+
+
+def _first_table(names: list[str], read: Callable[[str], ReadFile]) -> ReadFile:
+    """A cover sheet with a stray number is passed over for one with a header and several rows."""
+    fallback = None
+    faults = []
+    for name in names[:_MOST_SHEETS_TRIED]:
+        try:
+            found = read(name)
+        except UnreadableFile as error:
+            if error.code != "no_numbers":
+                raise
+            faults.append(f"Sheet {quoted(name)}: {error.detail}")
+            continue
+        if found.content.read_as.header_row and max(column.count for column in found.content.columns) > 1:
+            return found
+        fallback = fallback or found
+    if fallback is None:
+        raise UnreadableFile(
+            code="no_numbers", detail=" ".join(faults[:3]) or "No sheet is visible. Set sheet."
+        )
+    return fallback

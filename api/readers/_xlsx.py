@@ -1,0 +1,52 @@
+"""Excel workbooks, by calamine, once a survey has shown that they are safe to load."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from typing import cast
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from api.readers._cells import Row
+from api.readers._columns import ReadFile
+from api.readers._workbook import read_workbook, refusing_damage
+from api.readers._xlsx_survey import Survey
+from schemas.datasets import ReadOptions
+
+
+def read_xlsx(content: bytes, options: ReadOptions) -> ReadFile:
+    with refusing_damage("xlsx"):
+        survey = Survey(zipfile.ZipFile(io.BytesIO(content)), len(content))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {
+            sheet.name: sheet.visible == SheetVisibleEnum.Visible
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+    return read_workbook("xlsx", sheets, partial(_rows, book, survey), options)
+
+
+def _rows(book: CalamineWorkbook, survey: Survey, name: str) -> Iterator[Row]:
+    """The rows from A1 on, with the cells that calamine gives as empty though they hold a fault."""
+    with refusing_damage("xlsx"):
+        faults = survey.faults(name)
+        sheet = book.get_sheet_by_name(name)
+    if sheet.start is None or sheet.end is None:
+        return
+    margin: Row = [""] * sheet.start[1]
+    width = max([sheet.end[1], *(max(cells) for cells in faults.values())]) + 1
+    rows = sheet.iter_rows()
+    for index in range(max([sheet.end[0], *faults]) + 1):
+        with_dates = next(rows, [])
+        row = margin + cast(
+            Row, with_dates if set(map(type, with_dates)) <= {float, str} else _plain(with_dates)
+        )
+        row += [""] * (width - len(row))
+        for column, fault in faults.get(index, {}).items():
+            row[column] = fault
+        yield row
+
+
+def _plain(cells: list[object]) -> Row:
+    return [float(cell) if type(cell) in (int, float) else str(cell) for cell in cells]  # type: ignore[arg-type]
