@@ -48,11 +48,11 @@ class Lattice:
     def read(self, transform: Complexes, harmonics: Integers) -> Complexes:
         """The harmonics' coefficients in a real transform."""
         found = transform[self.folded_bins(harmonics)]
-        return np.where(2 * self.bins(harmonics) > self.size, found.conj(), found) / self._phases(harmonics)
+        return np.where(2 * self.bins(harmonics) > self.size, found.conj(), found) / self.phases(harmonics)
 
     def without(self, transform: Complexes, harmonics: Integers, coefficients: Complexes) -> Complexes:
         """What is left of a real transform when these lines and the mean are taken out."""
-        rest, bins, values = transform.copy(), self.bins(harmonics), coefficients * self._phases(harmonics)
+        rest, bins, values = transform.copy(), self.bins(harmonics), coefficients * self.phases(harmonics)
         for side, parts in ((bins, values), (-bins % self.size, values.conj())):
             kept = 2 * side <= self.size
             np.subtract.at(rest, side[kept], parts[kept])
@@ -75,7 +75,8 @@ class Lattice:
         strides = np.array([[each.size, each.shaft_stride, each.spin_stride] for each in (self, other)])
         return _match(transform[bins], bins, other_transform, strides, other.shift - self.shift, orders)
 
-    def _phases(self, harmonics: Integers) -> Complexes:
+    def phases(self, harmonics: Integers) -> Complexes:
+        """What the shift multiplies each coefficient by."""
         return np.exp(2j * np.pi * (harmonics @ self.shift))
 
 

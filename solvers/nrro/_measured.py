@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_toeplitz
 
 from schemas import Notice, Table
-from schemas.nrro import MeasuredWaviness, Waviness, WavinessAsRead, WavinessOrder
+from schemas.nrro import MeasuredWaviness, NrroDiagnoseRequest, Waviness, WavinessAsRead, WavinessOrder
 from schemas.nrro._simulate import WavyBearingRequest
 from schemas.nrro._waviness import USUAL_TRACE_ORDER
 from solvers.nrro._motion import Pulse
@@ -136,12 +136,16 @@ def _reading_notices(
             f"out, against {kept:.3g} µm kept. Unless that is noise, raise max_order or measure more densely."
         )
         notices.append(Notice(code="waviness_truncated", detail=detail))
-    columns = [entry.data._column(column).values for column in entry._columns_used().values()]
     whole = len(entry._table()[0]) if entry.angle_column is None else as_read.points
-    if skipped := max(int(np.sum(~np.isnan(column))) for column in columns) - whole:
-        notices.append(skipped_rows(f"{name}: ", skipped))
-    return notices
+    return notices + incomplete_rows(f"{name}: ", entry, whole)
 
 
-def skipped_rows(prefix: str, count: int) -> Notice:
-    return Notice(code="incomplete_rows", detail=f"{prefix}{count} row(s) with an empty cell were left out.")
+def incomplete_rows(prefix: str, reader: MeasuredWaviness | NrroDiagnoseRequest, used: int) -> list[Notice]:
+    """Say so when rows were left out. Empty rows past a column's end are no loss."""
+    filled = [
+        np.flatnonzero(~np.isnan(reader.data._column(name).values))
+        for name in reader._columns_used().values()
+    ]
+    skipped = max(int(rows[-1]) for rows in filled) + 1 - used
+    detail = f"{prefix}{skipped} row(s) with an empty cell were left out."
+    return [Notice(code="incomplete_rows", detail=detail)] if skipped else []

@@ -44,6 +44,10 @@ class Preloaded:
         radial, axial = self._ball_stiffness()
         return 1.5 * math.cos(self.angle) / radial, 1.5 * math.sin(self.angle) / axial
 
+    def natural_frequencies(self, mass: float) -> list[float]:
+        """Radial and axial, in Hz, of a rotor of `mass` kg."""
+        return [math.sqrt(spring / mass) / (2 * math.pi) for spring in self.stiffness]
+
     def _ball_stiffness(self) -> tuple[float, float]:
         """In units of load over approach: 3/2 along the normal, and a little across it as the normal tilts."""
         across, sine_squared = self.approach / (self.offset + self.approach), math.sin(self.angle) ** 2

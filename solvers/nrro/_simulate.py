@@ -16,10 +16,10 @@ from schemas.nrro import (
 from solvers._progress import Progress, no_progress
 from solvers.nrro._measured import read_form, size_sources, stated_source
 from solvers.nrro._motion import X, Y, Z
+from solvers.nrro._notices import convergence_notices
 from solvers.nrro._point import (
     NM,
     Point,
-    convergence_notices,
     frequencies,
     natural_frequencies,
     solve_point,
@@ -29,10 +29,10 @@ from solvers.nrro._preload import preload
 from solvers.nrro._pulse import Reporter
 from solvers.nrro._record import Record, rro_waveform
 from solvers.nrro._spectrum import Lines, find_spectrum
-from solvers.nrro._tables import amplitude_spectrum, thinned_spectra
+from solvers.nrro._tables import USUAL_SIGNAL_ROWS, amplitude_spectrum, thinned_spectra
 from solvers.nrro._waves import gather
 
-_USUAL_SIGNAL_ROWS, _MOST_SIGNAL_ROWS = 8192, 65_536
+_MOST_SIGNAL_ROWS = 65_536
 _LINES_A_SOURCE = 5
 
 
@@ -74,7 +74,7 @@ def simulate(request: NrroSimulateRequest, progress: Progress = no_progress) -> 
     )
     asked = request.sampling is not None and request.sampling.revolutions is not None
     return result._with_tables(
-        time_signal=_signal_table(signal, shaft_hz, _MOST_SIGNAL_ROWS if asked else _USUAL_SIGNAL_ROWS),
+        time_signal=_signal_table(signal, shaft_hz, _MOST_SIGNAL_ROWS if asked else USUAL_SIGNAL_ROWS),
         spectrum=_spectrum_table(result, signal),
         lines=_line_table(
             [(name, line) for name in ("radial", "axial") for line in getattr(result, name).lines]

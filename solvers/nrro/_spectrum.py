@@ -91,15 +91,14 @@ def find_spectrum(
         if all(search.converged for search in searches):
             break
         size = min(2 * size, _LARGEST_LATTICE)
-    turning = _rro_harmonics(waves)
+    turning = rro_harmonics(waves.highest_orders[0])
     rro = np.array([_agreed(samples[axis], turning)[0] for axis in (X, Y, Z)])
     return Spectrum(searches[0].lines(), searches[1].lines(), rro, contact)
 
 
-def _rro_harmonics(waves: Waves) -> Integers:
+def rro_harmonics(turning_order: int) -> Integers:
     """The mean, and every multiple of the shaft speed that the turning ring can excite noticeably."""
-    highest = waves.highest_orders[0]
-    return np.outer(np.arange(2 * highest + 17 if highest else 1), [1, 0, 0])
+    return np.outer(np.arange(2 * turning_order + 17 if turning_order else 1), [1, 0, 0])
 
 
 def _agreed(samples: Sequence[_Sample], harmonics: Integers) -> tuple[Complexes, Complexes, Complexes]:
@@ -121,7 +120,7 @@ class _Search:
         heights = waves.heights * np.where(eccentric, 0.01, 1)
         self._floor = max(5e-5 * float(np.linalg.norm(heights)), 1e-16)
         self._follow = list(follow)
-        self._rro = _rro_harmonics(waves)[1:]
+        self._rro = rro_harmonics(waves.highest_orders[0])[1:]
         # An odd order of spin never occurs, and has no bin.
         self._wanted = {Harmonic(*row) for row in self._rro.tolist()} | {h for h in follow if h.spin % 2 == 0}
         self._found: dict[Harmonic, complex] = {}

@@ -8,7 +8,8 @@ from scipy.fft import rfft
 
 Floats = NDArray[np.float64]
 
-MOST_SPECTRUM_ROWS = 4096
+USUAL_SIGNAL_ROWS = 8192
+_MOST_SPECTRUM_ROWS = 4096
 _LONGEST_PADDING = 2**20
 
 
@@ -23,7 +24,7 @@ def amplitude_spectrum(signal: Floats) -> tuple[Floats, Floats]:
 def thinned_spectra(frequencies: Floats, top: float, **spectra: Floats) -> dict[str, Floats]:
     """Spectra up to the frequency `top`. Where rows must be merged, the highest is kept, so no peak is lost."""
     count = max(int(np.searchsorted(frequencies, top, side="right")), 1)
-    starts = np.arange(0, count, math.ceil(count / MOST_SPECTRUM_ROWS))
+    starts = np.arange(0, count, math.ceil(count / _MOST_SPECTRUM_ROWS))
     middles = np.add.reduceat(frequencies[:count], starts) / np.diff(starts, append=count)
     highest = {name: np.maximum.reduceat(values[:count], starts) for name, values in spectra.items()}
     return {"frequency_hz": middles, **highest}
