@@ -2,13 +2,16 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.text import Text
+from matplotlib.ticker import AutoLocator
 
 from api.reports.fonts import THAI_FAMILY, thai_font
 from api.reports.job import FinishedJob
@@ -18,6 +21,7 @@ from api.reports.wording import printable
 _STYLE = Path(__file__).with_name("figure.mplstyle")
 _OWN_FAMILIES = ("DejaVu Sans", THAI_FAMILY)
 _FAMILIES_IF_INSTALLED = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "WenQuanYi Zen Hei")
+_CHARACTERS_AN_INCH = 12.5
 # No date and no version: the same job gives the same bytes.
 _NO_METADATA = {"svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]), "png": {"Software": None}}
 
@@ -29,10 +33,31 @@ def render(plot: Plot, job: FinishedJob, image_format: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure()
         plot.draw(figure, job)
+        for axes in figure.axes:
+            if type(axes.xaxis.get_major_locator()) is AutoLocator:
+                axes.xaxis.set_major_locator(_RoomyLocator(axes))
         # Outlines look the same everywhere. A script that our fonts lack is left to the viewer's.
         with matplotlib.rc_context({"svg.fonttype": "path" if _has_every_glyph(figure) else "none"}):
             figure.savefig(file, format=image_format, metadata=_NO_METADATA[image_format])
     return printable(file.getvalue().decode()).encode() if image_format == "svg" else file.getvalue()
+
+
+class _RoomyLocator(AutoLocator):
+    """As many ticks along x as their labels have room for. matplotlib assumes short ones, unlike 74.0025."""
+
+    def __init__(self, axes: Axes) -> None:
+        super().__init__()
+        self._axes = axes
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        characters = _CHARACTERS_AN_INCH * self._axes.bbox.width / self._axes.figure.dpi
+        for intervals in range(9, 0, -1):
+            self.set_params(nbins=intervals)
+            ticks = super().tick_values(vmin, vmax)
+            longest = max(map(len, self._axes.xaxis.get_major_formatter().format_ticks([*ticks])))
+            if (longest + 2) * abs(vmax - vmin) <= characters * (ticks[1] - ticks[0]):
+                break
+        return ticks
 
 
 @cache
@@ -44,7 +69,7 @@ def _families() -> list[str]:
 
 @cache
 def _own_characters() -> set[int]:
-    fonts = (get_font(findfont(FontProperties([family]))) for family in _OWN_FAMILIES)
+    fonts = (get_font(findfont(FontProperties(family=[family]))) for family in _OWN_FAMILIES)
     return {ord("\n")}.union(*(font.get_charmap() for font in fonts))
 
 

@@ -49,17 +49,15 @@ Column = str | tuple[str, str | Callable[[Json], Any]]
 """A field, titled by its name; or a title, with the path or the function that gives its value."""
 
 
-def listing(title: str, records: Sequence[Json], *columns: Column) -> Listing:
+def listing(title: str, records: Sequence[Json], *columns: Column, most: int = MOST_ROWS) -> Listing:
     """One row a record. A column that is null in every row is left out."""
     cells = {}
     for column in columns:
         head, source = (field_title(column.split(".")[-1]), column) if isinstance(column, str) else column
-        values = [
-            pick(row, source) if isinstance(source, str) else source(row) for row in records[:MOST_ROWS]
-        ]
+        values = [pick(row, source) if isinstance(source, str) else source(row) for row in records[:most]]
         if any(value is not None for value in values):
             cells[head] = [cell(value) for value in values]
-    return Listing(title, [*cells], [*zip(*cells.values(), strict=True)], max(len(records) - MOST_ROWS, 0))
+    return Listing(title, [*cells], [*zip(*cells.values(), strict=True)], max(len(records) - most, 0))
 
 
 def cell(value: Any, digits: int = 4) -> str:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
+from api.reports.answers import actuator, nrro, thrust, tolerance
 from api.reports.job import FinishedJob, Json
 from api.reports.parts import Plot, Presentation, Row
 
-PRESENTATIONS: dict[str, Presentation] = {}
+PRESENTATIONS = thrust.PRESENTATIONS | nrro.PRESENTATIONS | tolerance.PRESENTATIONS | actuator.PRESENTATIONS
 _PLAIN = Presentation(lambda request, result: [], [], lambda request, result: [])
 
 

@@ -1,0 +1,36 @@
+"""Words that the thrust bearing's plots and tables share."""
+
+import re
+
+from api.reports.job import Json, pick
+from api.reports.wording import listed, quantity, split_unit, titled
+
+OBJECTIVES = {
+    "stiffness": "stiffness K",
+    "expected_stiffness": "mean stiffness E(K)",
+    "spring": "spring k",
+    "expected_spring": "mean spring E(k)",
+}
+
+
+def input_name(field: str) -> str:
+    """`groove depth`, or `angle change [2]`."""
+    name, index = re.split(r"(?=\[)|$", field, maxsplit=1)
+    return f"{split_unit(name)[0].lower()} {index}".strip()
+
+
+def swept_title(path: str) -> str:
+    """The axis title for a path such as `tolerances.groove_depth_um`."""
+    group, field = path.split(".")
+    words, unit = split_unit(field)
+    return titled(f"{words} tolerance", f"±{unit}") if group == "tolerances" else titled(words, unit)
+
+
+def step_name(step: Json, paths: list[str]) -> str:
+    """A step of a trade-off, by its values at these paths."""
+    parts = []
+    for path in paths:
+        group, field = path.split(".")
+        sign = "±" if group == "tolerances" else ""
+        parts.append(f"{input_name(field)} {sign}{quantity(pick(step, path), split_unit(field)[1])}")
+    return listed(parts, "")
