@@ -37,6 +37,11 @@ def refuse(at: str | Location, detail: str) -> NoReturn:
     raise _invalid([((at,) if isinstance(at, str) else at, detail)])
 
 
+def pointer(at: Location) -> str:
+    """The place as a JSON Pointer (RFC 6901)."""
+    return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in at)
+
+
 def nearest_name(name: str, known: Sequence[str]) -> str | None:
     """The known name that was most likely meant."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

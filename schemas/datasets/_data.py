@@ -1,6 +1,7 @@
 """The `data` field of a request: an uploaded dataset, or columns given in place."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -8,6 +9,7 @@ from pydantic import Field, PrivateAttr, StringConstraints, model_validator
 
 from schemas._base import Input, Location, about, nearest_name, refuse
 from schemas.datasets._column import Column, find_name
+from schemas.datasets._units import conversion_factor
 
 MAX_INLINE_COLUMNS = 200
 MAX_INLINE_ROWS = 200_000
@@ -24,7 +26,8 @@ class Data(Input):
         about("The id of an uploaded dataset.", "5f0c2b7e9a414d0c8e3b6a1d2c4f7e90", max_length=64),
     ] = None
     columns: Annotated[
-        dict[ColumnName, Annotated[list[float | None], Field(max_length=MAX_INLINE_ROWS)]] | None,
+        dict[ColumnName, Annotated[list[float | None], Field(max_length=MAX_INLINE_ROWS, fail_fast=True)]]
+        | None,
         about(
             "Values by column name; null is an empty cell.",
             {"B": [4.7651, 4.7649]},
@@ -50,7 +53,30 @@ class Data(Input):
 
     def _column(self, name: str) -> Column:
         """The column that the request calls `name`."""
+        if name not in self._attached and self.dataset is not None:
+            raise ValueError("Only the service knows datasets. In a direct call, give 'columns'.")
         return self._attached[name]
+
+    def _checked(self, column: Column, called: str) -> Column:
+        """The column with the unit given for it here, unless it cannot be used as it is."""
+        if column.unreadable_count and not self.skip_unreadable:
+            refuse(
+                "data",
+                f"Column '{column.name}' has {column.unreadable_count} unreadable cell(s), the first at "
+                f"{column.first_unreadable}. Mend the file, or set skip_unreadable.",
+            )
+        key = find_name(called, [*self.units]) or find_name(column.name, [*self.units])
+        if key is None:
+            return column
+        if column.unit and conversion_factor(column.unit, self.units[key]) != 1:
+            refuse(("data", "units", key), f"The file says that '{column.name}' is in {column.unit}.")
+        return replace(column, unit=self.units[key])
+
+    def _check_unit_names(self, names: Sequence[str]) -> None:
+        """A unit under a misspelt name would otherwise be ignored, and the column misread."""
+        for key in self.units:
+            if find_name(key, names) is None:
+                refuse(("data", "units", key), f"No such column. Did you mean '{nearest_name(key, names)}'?")
 
 
 class ReadsData(Input):
@@ -67,22 +93,38 @@ class ReadsData(Input):
     def _attach_inline_columns(self) -> Self:
         data = self._data()
         if data is not None and data.columns is not None:
+            data._check_unit_names([*data.columns])
             self._attach([Column(name, np.array(cells, dtype=float)) for name, cells in data.columns.items()])
         return self
 
     def _data(self) -> Data | None:
         return self.__dict__["data"]
 
+    def _match_columns(self, names: Sequence[str]) -> dict[str, str]:
+        """Which of the columns at hand each name in the request means, or a refusal."""
+        matches = {}
+        for at, wanted in self._columns_used().items():
+            name = find_name(wanted, names)
+            if name is None:
+                nearest = nearest_name(wanted, names)
+                advice = f"Did you mean '{nearest}'?" if nearest else "The data has none."
+                refuse(at, f"There is no single numeric column '{wanted}'. {advice}")
+            matches[wanted] = name
+        return matches
+
     def _attach(self, columns: Sequence[Column]) -> None:
-        """Pick the columns that the analysis reads, or refuse. The service calls this with a dataset's."""
+        """Keep the columns that the analysis reads, or refuse. The service calls this with a dataset's."""
         data = self._data()
         assert data is not None
         by_name = {column.name: column for column in columns}
-        for at, wanted in self._columns_used().items():
-            name = find_name(wanted, [*by_name])
-            if name is None:
-                refuse(
-                    at, f"No numeric column '{wanted}'. Did you mean '{nearest_name(wanted, [*by_name])}'?"
-                )
-            data._attached[wanted] = by_name[name]
+        for wanted, name in self._match_columns([*by_name]).items():
+            data._attached[wanted] = data._checked(by_name[name], wanted)
         self._check_columns()
+
+
+def dataset_readers(request: Input) -> list[tuple[Location, ReadsData]]:
+    """The parts of a request that read an uploaded dataset, each with its place."""
+    parts = request._parts(ReadsData)
+    return [
+        (at, part) for at, part in parts if (data := part._data()) is not None and data.dataset is not None
+    ]

@@ -1,0 +1,35 @@
+"""From a stored request to its solver: `family/verb` is the function `solvers.family.verb`."""
+
+import importlib
+import inspect
+from collections.abc import Iterable
+
+from schemas import Result
+from schemas._base import pointer
+from schemas._catalog import CATALOG
+from schemas.datasets._data import dataset_readers
+from solvers import Checkpoints, Progress
+from workers.store.attempts import Attempt
+from workers.store.packing import unpack_columns
+
+FAMILIES = list(dict.fromkeys(analysis.family for analysis in CATALOG.values()))
+
+
+def solve(attempt: Attempt, progress: Progress, *, threads: int, checkpoints: Checkpoints) -> Result:
+    analysis = CATALOG[attempt.job.analysis]
+    assert attempt.job.request_json is not None
+    request = analysis.request.model_validate_json(attempt.job.request_json)
+    for place, reader in dataset_readers(request):
+        reader._attach(unpack_columns(attempt.columns[pointer(place)]))
+    solver = getattr(importlib.import_module(f"solvers.{analysis.family}"), analysis.verb)
+    offered = {"threads": threads, "checkpoints": checkpoints}
+    taken = inspect.signature(solver).parameters
+    return solver(request, progress, **{name: value for name, value in offered.items() if name in taken})
+
+
+def warm_up(families: Iterable[str] = FAMILIES) -> None:
+    """Import the solvers, and compile their kernels or load them from the cache."""
+    for family in families:
+        package = importlib.import_module(f"solvers.{family}")
+        if hasattr(package, "warm_up"):
+            package.warm_up()

@@ -1,0 +1,164 @@
+"""Child processes that are restarted when they die, and that do not outlive their parent."""
+
+import ctypes
+import json
+import logging
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import psutil
+
+from workers.logs import log
+
+_PR_SET_PDEATHSIG = 1
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 8.0
+_HEALTHY_AFTER_S = 10.0
+_LEFTOVER_PATIENCE_S = 5.0
+
+
+def python_module(name: str, *arguments: str) -> list[str]:
+    """-P keeps the working directory off the path, where an `api` folder would shadow our package."""
+    return [sys.executable, "-P", "-m", name, *arguments]
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    command: Sequence[str]
+    environment: Mapping[str, str]
+    stop_patience_s: float = 10.0
+    stop_order: int = 0
+    """Parts with a lower number have ended before this one is asked to."""
+    inherited_files: Sequence[int] = ()
+
+
+@dataclass
+class _Child:
+    part: Part
+    process: subprocess.Popen[bytes]
+    started: float
+    pause_s: float = _FIRST_PAUSE_S
+    restart_at: float | None = None
+
+
+class Supervisor:
+    """Use it from the main thread: Linux signals the children when the thread that started them ends."""
+
+    def __init__(self, roster: Path | None = None, output: IO[bytes] | None = None) -> None:
+        """`roster` is a file that lists the children, for `end_leftovers` after a crash."""
+        self._roster = roster
+        self._output = output
+        self._children: dict[str, _Child] = {}
+
+    def start(self, part: Part, pause_s: float = _FIRST_PAUSE_S) -> None:
+        process = subprocess.Popen(
+            part.command,
+            env=part.environment,
+            stdin=subprocess.DEVNULL,
+            stdout=self._output,
+            stderr=self._output,
+            pass_fds=part.inherited_files,
+            start_new_session=True,  # Ctrl-C reaches only the parent, which stops the parts in order
+            preexec_fn=_end_with_parent(),
+        )
+        self._children[part.name] = _Child(part, process, time.monotonic(), pause_s)
+        log("part_started", part=part.name, part_pid=process.pid)
+        self._write_roster()
+
+    def dead_parts(self) -> list[str]:
+        return [name for name, child in self._children.items() if child.process.poll() is not None]
+
+    def revive(self) -> None:
+        """Restart what has died, pausing ever longer for a part that keeps dying."""
+        now = time.monotonic()
+        for name in self.dead_parts():
+            child = self._children[name]
+            if child.restart_at is None:
+                log("part_died", logging.ERROR, part=name, exit_code=child.process.returncode)
+                _kill_group(child.process.pid)
+                if now - child.started > _HEALTHY_AFTER_S:
+                    child.pause_s = _FIRST_PAUSE_S
+                child.restart_at = now + child.pause_s
+            elif now >= child.restart_at:
+                self.start(child.part, min(2 * child.pause_s, _LONGEST_PAUSE_S))
+
+    def stop(self) -> None:
+        children = [child for child in self._children.values() if child.restart_at is None]
+        for order in sorted({child.part.stop_order for child in children}):
+            group = [child for child in children if child.part.stop_order == order]
+            for child in group:
+                child.process.terminate()
+            for child in group:
+                with suppress(subprocess.TimeoutExpired):
+                    child.process.wait(child.part.stop_patience_s)
+                _kill_group(child.process.pid)
+                child.process.wait()
+        self._children.clear()
+        if self._roster:
+            self._roster.unlink(missing_ok=True)
+
+    def _write_roster(self) -> None:
+        if self._roster is None:
+            return
+        entries = {}
+        for name, child in self._children.items():
+            with suppress(psutil.Error):
+                entries[name] = {
+                    "pid": child.process.pid,
+                    "created": psutil.Process(child.process.pid).create_time(),
+                }
+        draft = self._roster.with_suffix(".draft")
+        draft.write_text(json.dumps(entries))
+        draft.replace(self._roster)
+
+
+def end_leftovers(roster: Path) -> None:
+    """End the children of a supervisor that was killed. The creation time tells a reused pid apart."""
+    try:
+        entries = json.loads(roster.read_text()).values()
+    except (FileNotFoundError, ValueError):
+        return
+    leftovers = []
+    for entry in entries:
+        with suppress(psutil.Error):
+            process = psutil.Process(entry["pid"])
+            if abs(process.create_time() - entry["created"]) < 2:
+                process.terminate()
+                leftovers.append(process)
+    _wait_until_gone(leftovers)
+    for process in filter(_is_alive, leftovers):
+        _kill_group(process.pid)
+    _wait_until_gone(leftovers)
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
+
+
+def _wait_until_gone(processes: Sequence[psutil.Process]) -> None:
+    deadline = time.monotonic() + _LEFTOVER_PATIENCE_S
+    while any(map(_is_alive, processes)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+
+
+def _kill_group(leader: int) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, signal.SIGKILL)
+
+
+def _end_with_parent() -> Callable[[], None] | None:
+    if sys.platform != "linux":
+        return None
+    prctl = ctypes.CDLL(None).prctl  # looked up before the fork, when it is still safe to
+    return lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)

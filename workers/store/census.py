@@ -1,0 +1,59 @@
+"""The state of the whole service, for health checks and metrics. It is the same from every process."""
+
+from dataclasses import dataclass
+
+from redis.asyncio import Redis
+
+from schemas._catalog import QUEUES
+from workers.store import keys
+from workers.store.connection import promptly
+
+
+@dataclass(frozen=True)
+class QueueState:
+    depth: int
+    oldest_wait_s: float
+    workers: list[str]
+
+    @property
+    def worker_count(self) -> int:
+        return len(self.workers)
+
+
+@dataclass(frozen=True)
+class Census:
+    queues: dict[str, QueueState]
+    running: int
+    counters: dict[tuple[str, ...], float]
+    """By name and labels, as lua/common.lua counts them."""
+    memory_bytes: int
+    memory_limit_bytes: int
+    """Zero for no limit."""
+
+    @property
+    def is_full(self) -> bool:
+        return 0 < self.memory_limit_bytes <= self.memory_bytes
+
+
+async def take_census(redis: Redis) -> Census:
+    async with promptly(), redis.pipeline(transaction=False) as reads:
+        reads.time()
+        reads.info("memory")
+        reads.zcard(keys.LEASES)
+        reads.hgetall(keys.COUNTERS)
+        for queue in QUEUES:
+            reads.zcard(keys.waiting(queue))
+            reads.zrange(keys.waiting(queue), 0, 0, withscores=True)
+            reads.zrange(keys.workers(queue), 0, -1, withscores=True)
+        (seconds, microseconds), memory, running, counters, *rest = await reads.execute()
+    now_us = seconds * 1e6 + microseconds
+    queues = {
+        str(queue): QueueState(
+            depth,
+            max(0.0, (now_us - oldest[0][1]) / 1e6) if oldest else 0.0,
+            [name.decode() for name, until_us in workers if until_us > now_us],
+        )
+        for queue, depth, oldest, workers in zip(QUEUES, rest[::3], rest[1::3], rest[2::3], strict=True)
+    }
+    counted = {tuple(name.decode().split("|")): float(value) for name, value in counters.items()}
+    return Census(queues, running, counted, memory["used_memory"], memory.get("maxmemory", 0))

@@ -1,0 +1,79 @@
+"""Connections to Redis that give up quickly, and the scripts that run on them."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+from importlib.resources import files
+
+import redis
+import redis.asyncio
+import redis.asyncio.retry
+import redis.retry
+from redis.backoff import NoBackoff
+
+from workers.store.errors import StoreUnavailable
+
+PATIENCE_S = 1.5
+"""How long a request waits for Redis, so that its 503 comes within two seconds."""
+
+_SLOWEST_BYTES_PER_S = 5e6
+_WORKER_PATIENCE_S = 5.0
+_API_CONNECTIONS = 64
+
+
+def connect(url: str) -> redis.Redis:
+    """For workers. Every script is safe to repeat, so a broken connection gets one more try."""
+    return redis.Redis.from_url(
+        url,
+        protocol=2,
+        socket_timeout=_WORKER_PATIENCE_S,
+        socket_connect_timeout=PATIENCE_S,
+        retry=redis.retry.Retry(NoBackoff(), 1, (redis.ConnectionError,)),
+    )
+
+
+def connect_async(url: str) -> redis.asyncio.Redis:
+    """For the API, whose calls get their deadline from `promptly`."""
+    pool = redis.asyncio.BlockingConnectionPool.from_url(
+        url,
+        protocol=2,
+        max_connections=_API_CONNECTIONS,
+        timeout=None,
+        socket_timeout=None,
+        socket_connect_timeout=PATIENCE_S,
+        retry=redis.asyncio.retry.Retry(NoBackoff(), 1, (redis.ConnectionError,)),
+    )
+    return redis.asyncio.Redis.from_pool(pool)
+
+
+@contextmanager
+def reachable() -> Iterator[None]:
+    """Turn every way in which Redis fails into `StoreUnavailable`."""
+    try:
+        yield
+    except (redis.RedisError, OSError) as error:
+        raise StoreUnavailable(str(error) or "Redis did not answer in time.") from error
+
+
+@asynccontextmanager
+async def promptly(payload_bytes: int = 0) -> AsyncIterator[None]:
+    """`reachable`, with a deadline that allows for the size of what is moved."""
+    with reachable():
+        async with asyncio.timeout(PATIENCE_S + payload_bytes / _SLOWEST_BYTES_PER_S):
+            yield
+
+
+def script(name: str) -> str:
+    """The source of a script, with the common functions after its first line, which holds its flags."""
+    folder = files("workers.store") / "lua"
+    flags, body = (folder / f"{name}.lua").read_text(encoding="utf-8").split("\n", 1)
+    return "\n".join([flags, (folder / "common.lua").read_text(encoding="utf-8"), body])
+
+
+def as_mapping(flat: list[bytes]) -> dict[bytes, bytes]:
+    """A hash as a script returns it: names and values in turn."""
+    return dict(zip(flat[::2], flat[1::2], strict=True))
+
+
+def as_arguments(mapping: dict[str, bytes]) -> list[str | bytes]:
+    return [part for pair in mapping.items() for part in pair]

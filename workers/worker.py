@@ -1,0 +1,91 @@
+"""A Celery worker for some queues: `python -m workers.worker QUEUE...`, started by the command line."""
+
+import argparse
+import contextvars
+import ctypes
+import math
+import os
+import time
+from collections.abc import Sequence
+from multiprocessing.sharedctypes import RawValue
+
+from celery import signals
+
+from workers import broker, dispatch, logs
+from workers.logs import log
+from workers.reconciler import Reconciler
+from workers.runner import Runner, process_name
+from workers.settings import Settings
+from workers.store.attempts import AttemptStore
+from workers.store.connection import connect
+from workers.store.upkeep import UpkeepStore
+
+
+def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
+    """Run until told to stop, and give the exit code."""
+    app = broker.create_celery(settings.store_url)
+    # In shared memory, so that the children which Celery forks see it change.
+    leave_at = RawValue(ctypes.c_double, math.inf)
+    attempts = AttemptStore(connect(settings.store_url), settings.lease_s)
+    runner = Runner(attempts, settings.threads, must_leave=lambda: time.monotonic() >= leave_at.value)
+    # The reconciler's thread has connections of its own, which no forked child uses.
+    reconciler = Reconciler(
+        UpkeepStore(connect(settings.store_url)),
+        broker.create_celery(settings.store_url),
+        settings.lease_s,
+        process_name(),
+        queues,
+    )
+
+    def run_job(job_id: str) -> None:
+        contextvars.Context().run(runner.run, job_id)
+
+    def on_ready(**_: object) -> None:
+        reconciler.start()
+        log("worker_ready", queues=queues, slots=slots)
+
+    def on_stop_signal(**_: object) -> None:
+        leave_at.value = min(leave_at.value, time.monotonic() + settings.shutdown_grace_s)
+
+    app.task(name=broker.TASK)(run_job)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing ours
+    signals.worker_ready.connect(on_ready, weak=False)
+    signals.worker_shutting_down.connect(on_stop_signal, weak=False)
+    worker = app.Worker(
+        hostname=f"{'+'.join(queues)}@{process_name()}",
+        queues=[lane for queue in queues for lane in (broker.resend_lane(queue), queue)],
+        concurrency=slots,
+        pool="prefork",
+        quiet=True,
+        without_mingle=True,
+        without_gossip=True,
+        without_heartbeat=True,
+    )
+    try:
+        worker.start()
+    finally:
+        reconciler.stop()
+    return worker.exitcode or 0
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("queues", nargs="*", help="with none, only compile the kernels")
+    parser.add_argument("--slots", type=int, default=1)
+    parser.add_argument("--lazy", action="store_true", help="load solvers only when a job needs them")
+    options = parser.parse_args()
+    settings = Settings()
+    logs.configure(settings.log_level)
+    is_long = options.queues == ["long"]
+    if not options.lazy:
+        # Before the fork, so that a replaced child is ready at once. Two workers that start
+        # together work from opposite ends, and each finds the other's half in the cache.
+        log("kernels_loading", queues=options.queues)
+        dispatch.warm_up(reversed(dispatch.FAMILIES) if is_long else dispatch.FAMILIES)
+    if is_long:
+        os.nice(5)  # quick jobs and the API come first
+    return serve_queues(settings, options.queues, options.slots) if options.queues else 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
