@@ -1,0 +1,78 @@
+"""A small client of the service, which retries as an MES should."""
+
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import httpx
+
+from api.cli.terminal import CommandFailed, Exit, ShowProgress
+
+Document = dict[str, Any]
+
+_FIRST_CONTACT_PATIENCE_S = 3
+_OUTAGE_PATIENCE_S = 120
+_BUSY = (429, 502, 503, 504)
+
+
+class Client:
+    def __init__(self, http: httpx.Client, check_service: Callable[[], None] = lambda: None) -> None:
+        """`check_service` is called before each request, and may raise to give up."""
+        self._http = http
+        self._check_service = check_service
+        self._patience_s = _FIRST_CONTACT_PATIENCE_S
+
+    def upload(self, file: bytes) -> Document:
+        return self._call("POST", "/v1/datasets", content=file).json()
+
+    def submit(self, analysis: str, body: bytes) -> Document:
+        headers = {"Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}
+        return self._call("POST", f"/v1/{analysis}", content=body, headers=headers).json()
+
+    def wait(self, job: Document, show: ShowProgress) -> Document:
+        while job["finished_at"] is None:
+            show(job["progress"]["fraction"], job["progress"]["message"])
+            job = self._call("GET", job["links"]["self"], headers={"Prefer": "wait=1"}).json()
+        return job
+
+    def cancel(self, job: Document) -> None:
+        with suppress(httpx.HTTPError):
+            self._http.post(f"{job['links']['self']}/cancel", timeout=3)
+
+    def download(self, path: str) -> bytes:
+        return self._call("GET", path).content
+
+    def _call(self, method: str, path: str, **options: Any) -> httpx.Response:
+        started = time.monotonic()
+        while True:
+            self._check_service()
+            try:
+                response = self._http.request(method, path, **options)
+            except httpx.HTTPError as error:
+                trouble, pause_s = f"{self._http.base_url} does not answer: {error}", 0.5
+            else:
+                self._patience_s = _OUTAGE_PATIENCE_S
+                if response.is_success:
+                    return response
+                if response.status_code not in _BUSY:
+                    raise CommandFailed(_explain(response), Exit.REFUSED)
+                trouble, pause_s = _explain(response), _retry_after_s(response)
+            if time.monotonic() - started > self._patience_s:
+                raise CommandFailed(trouble, Exit.UNREACHABLE)
+            time.sleep(pause_s)
+
+
+def _retry_after_s(response: httpx.Response) -> float:
+    given = response.headers.get("retry-after", "")
+    return min(int(given), 30) if given.isdecimal() else 2
+
+
+def _explain(response: httpx.Response) -> str:
+    try:
+        problem = response.json()
+        faults = [f"  {fault['pointer'] or '/'}: {fault['detail']}" for fault in problem["errors"]]
+        return "\n".join([f"Refused ({problem['code']}):", *(faults or [f"  {problem['detail']}"])])
+    except (ValueError, LookupError, TypeError):
+        return f"{response.url} answered {response.status_code}, and not as hddmech would."

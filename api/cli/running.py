@@ -1,0 +1,155 @@
+"""The commands that run one analysis."""
+
+import json
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import httpx
+import typer
+
+from api.cli.client import Client, Document
+from api.cli.request_file import read_bytes, with_datasets
+from api.cli.stack import private_stack
+from api.cli.terminal import CommandFailed, Exit, progress_bar, show_answer, tell
+from schemas._base import nearest_name
+from schemas._catalog import CATALOG, Analysis
+
+AnalysisName = Annotated[str, typer.Argument(metavar="ANALYSIS", help=f"One of: {', '.join(CATALOG)}.")]
+
+_DEMO = ("thrust/optimize", "nrro/sweep")
+_TIMEOUT = httpx.Timeout(180, connect=5)
+
+
+def run(
+    analysis: AnalysisName,
+    request: Annotated[Path, typer.Argument(help="A JSON file, or - for standard input.", allow_dash=True)],
+    url: Annotated[
+        str | None, typer.Option(help="A running service; without it, a private one starts.")
+    ] = None,
+    api_key: Annotated[str | None, typer.Option(envvar="HDDMECH_API_KEY", help="The key for --url.")] = None,
+    data: Annotated[list[Path] | None, typer.Option(help="A measurement file, to upload as `data`.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A folder for the result, report and tables.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the whole job as JSON.")] = False,
+) -> None:
+    """Submit a request and wait. Exit code: 0 succeeded, 1 failed, 2 refused, 3 no service."""
+    name, body = _known(analysis).name, read_bytes(request)
+    if out:
+        _make_folder(out)
+    with _connected(url, api_key) as client:
+        if data:
+            body = with_datasets(body, data, partial(_upload, client))
+        job = _solve(client, name, body)
+        _conclude(client, job, out, as_json)
+
+
+def example(analysis: AnalysisName) -> None:
+    """Print a request to start from."""
+    print(_known(analysis).example_text(), end="")
+
+
+def demo(out: Annotated[Path, typer.Option(help="A folder for the reports.")] = Path("demo-output")) -> None:
+    """Start the service, run a robust thrust optimization and a run-out sweep, and stop."""
+    _make_folder(out)
+    with _connected(None, None) as client:
+        for name in _DEMO:
+            job = _solve(client, name, CATALOG[name].example_text().encode())
+            _conclude(client, job, out / name.replace("/", "-"), as_json=False)
+
+
+def _known(name: str) -> Analysis:
+    if name not in CATALOG:
+        raise CommandFailed(
+            f"No analysis '{name}'. Did you mean '{nearest_name(name, [*CATALOG])}'?", Exit.REFUSED
+        )
+    return CATALOG[name]
+
+
+@contextmanager
+def _connected(url: str | None, key: str | None) -> Iterator[Client]:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up as Ctrl-C does
+    with ExitStack() as cleanup:
+        try:
+            if url is None:
+                tell("Starting a private service. A solver's first run compiles it, which takes a while.")
+                url, key, check = cleanup.enter_context(private_stack())
+                yield Client(cleanup.enter_context(_http(url, key)), check)
+            else:
+                yield Client(cleanup.enter_context(_http(url, key)))
+        except KeyboardInterrupt:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second one must not cut the clean-up short
+            raise CommandFailed("Interrupted.", Exit.INTERRUPTED) from None
+
+
+def _http(url: str, key: str | None) -> httpx.Client:
+    try:
+        address = httpx.URL(url if "://" in url else f"http://{url}")
+        headers = httpx.Headers({"Authorization": f"Bearer {key}"} if key else {})
+    except (httpx.InvalidURL, UnicodeError):
+        raise CommandFailed("The URL or the key is malformed.", Exit.REFUSED) from None
+    is_local = address.host in ("127.0.0.1", "::1", "localhost")  # no proxy can reach it
+    return httpx.Client(base_url=address, headers=headers, timeout=_TIMEOUT, trust_env=not is_local)
+
+
+def _upload(client: Client, file: Path) -> str:
+    dataset = client.upload(read_bytes(file))
+    how = ", ".join(f"{name} {value!r}" for name, value in dataset["read_as"].items() if value is not None)
+    tell(f"Read {file}: {how}")
+    for warning in dataset["warnings"]:
+        tell(f"Warning ({warning['code']}): {warning['detail']}")
+    return dataset["id"]
+
+
+def _solve(client: Client, analysis: str, body: bytes) -> Document:
+    job = client.submit(analysis, body)
+    try:
+        with progress_bar(analysis) as show:
+            return client.wait(job, show)
+    except KeyboardInterrupt:
+        client.cancel(job)
+        raise
+
+
+def _conclude(client: Client, job: Document, out: Path | None, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(job, indent=2))
+    elif job["status"] == "succeeded":
+        show_answer(job)
+    if out:
+        _save(client, job, out)
+    if job["status"] != "succeeded":
+        why = " ({code}): {detail}".format(**job["error"]) if job["error"] else "."
+        raise CommandFailed(f"The job {'failed' if job['error'] else 'was cancelled'}{why}")
+
+
+def _save(client: Client, job: Document, out: Path) -> None:
+    links = job["links"]
+    files = {"job.json": json.dumps(job, indent=2, ensure_ascii=False).encode()}
+    if job["status"] == "succeeded":
+        files["result.json"] = json.dumps(job["result"], indent=2, ensure_ascii=False).encode()
+        files["report.html"] = client.download(links["report"])
+        files |= {f"{Path(name).name}.csv": client.download(path) for name, path in links["tables"].items()}
+    _make_folder(out)
+    try:
+        # An earlier job's answer must not pass for this one's.
+        for stale in {"result.json", "report.html"} - set(files):
+            (out / stale).unlink(missing_ok=True)
+        for name, content in files.items():
+            (out / name).write_bytes(content)
+    except OSError as error:
+        raise CommandFailed(f"Cannot write in {out}: {error.strerror}.") from None
+    tell(
+        f"Report: {(out / 'report.html').resolve()}"
+        if "report.html" in files
+        else f"Saved {out / 'job.json'}"
+    )
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CommandFailed(f"Cannot make the folder {folder}: {error.strerror}.", Exit.REFUSED) from None

@@ -1,0 +1,77 @@
+"""Measurement files."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Request, Response
+
+from api.bodies import read_upload
+from api.offload import PATIENCE_S, HelperFailed
+from api.problems import Refusal, documented, not_found
+from api.readers import MAX_FILE_BYTES, UnreadableFile, read_file
+from api.services import client_of, services_of
+from schemas.datasets import Dataset, DatasetContent, ReadOptions
+from workers.logs import log
+from workers.store.packing import pack_columns
+from workers.store.record import new_id
+
+router = APIRouter(tags=["datasets"])
+
+DatasetId = Annotated[str, Path(alias="id", description="The dataset's id.")]
+
+_FILE = {"type": "string", "format": "binary"}
+_FORM = {"type": "object", "title": "DatasetForm", "properties": {"file": _FILE}, "required": ["file"]}
+_BODY = {
+    "required": True,
+    "content": {"multipart/form-data": {"schema": _FORM}, "application/octet-stream": {"schema": _FILE}},
+}
+
+
+@router.post(
+    "/v1/datasets",
+    status_code=201,
+    response_model=Dataset,
+    responses=documented(400, 401, 408, 413, 422, 429, 503),
+    openapi_extra={"requestBody": _BODY},
+)
+async def create_dataset(request: Request, options: Annotated[ReadOptions, Query()]) -> Response:
+    """Upload CSV, TSV, xlsx, xls or Q-DAS DFQ, recognized by content. The reply says how it was read."""
+    services = services_of(request)
+    with services.readers.admit():
+        file = await read_upload(request, MAX_FILE_BYTES)
+        try:
+            content, columns = await services.readers.run(_in_helper, file, options)
+        except UnreadableFile as error:
+            raise Refusal(413 if error.too_large else 422, code=error.code, detail=error.detail) from None
+        except HelperFailed:
+            detail = f"Reading the file failed or took over {PATIENCE_S} s. It may be damaged; save it again."
+            raise Refusal(422, code="reader_failed", detail=detail) from None
+        now = datetime.now(UTC)
+        expires_at = now + timedelta(seconds=services.settings.retention_s)
+        dataset = Dataset(id=new_id(), created_at=now, expires_at=expires_at, **dict(content))
+        document = dataset.model_dump_json()
+        await services.datasets.put(client_of(request), dataset.id, document, columns, expires_at)
+    log("dataset_stored", dataset_id=dataset.id, file_bytes=len(file))
+    return Response(document, 201, {"Location": f"/v1/datasets/{dataset.id}"}, "application/json")
+
+
+@router.get("/v1/datasets/{id}", response_model=Dataset, responses=documented(401, 404, 503))
+async def get_dataset(request: Request, dataset_id: DatasetId) -> Response:
+    """How the file was read, and its columns."""
+    document = await services_of(request).datasets.document(client_of(request), dataset_id)
+    if document is None:
+        raise not_found("dataset")
+    return Response(document, media_type="application/json")
+
+
+@router.delete("/v1/datasets/{id}", status_code=204, responses=documented(401, 404, 503))
+async def delete_dataset(request: Request, dataset_id: DatasetId) -> Response:
+    """Remove the dataset. Jobs that were accepted keep what they need of it."""
+    if not await services_of(request).datasets.delete(client_of(request), dataset_id):
+        raise not_found("dataset")
+    return Response(status_code=204)
+
+
+def _in_helper(file: bytes, options: ReadOptions) -> tuple[DatasetContent, dict[str, bytes]]:
+    read = read_file(file, options)
+    return read.content, {column.name: pack_columns([column]) for column in read.columns}

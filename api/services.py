@@ -1,0 +1,71 @@
+"""What the routes work with, made once for each process."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+
+from fastapi import Request
+
+from api.offload import Helpers
+from workers import broker
+from workers.logs import log
+from workers.reconciler import Reconciler
+from workers.settings import Settings
+from workers.store.connection import connect, connect_async
+from workers.store.datasets import DatasetStore
+from workers.store.endings import Endings
+from workers.store.errors import StoreUnavailable
+from workers.store.jobs import JobStore
+from workers.store.upkeep import UpkeepStore
+
+
+class Services:
+    """Nothing connects until it is used, so the API starts even while Redis is down."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.redis = connect_async(settings.store_url)
+        self.jobs = JobStore(self.redis)
+        self.datasets = DatasetStore(self.redis)
+        self.endings = Endings(self.redis)
+        self.readers = Helpers("uploads", processes=2, most_admitted=16)
+        self.artists = Helpers("tables, plots and reports", processes=2, most_admitted=64)
+        self._celery = broker.create_celery(settings.store_url)
+        self._publisher = ThreadPoolExecutor(4, "publisher")
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        reconciler = Reconciler(
+            UpkeepStore(connect(self.settings.store_url)), self._celery, self.settings.lease_s
+        )
+        reconciler.start()
+        listener = asyncio.create_task(self.endings.listen())
+        try:
+            yield
+        finally:
+            listener.cancel()
+            await asyncio.gather(listener, return_exceptions=True)
+            await asyncio.to_thread(reconciler.stop)
+            self._publisher.shutdown(wait=False, cancel_futures=True)
+            await self.redis.aclose()
+
+    def enqueue(self, job_id: str, queue: str) -> None:
+        """Send the message without waiting for it: the job is stored, and the reconciler would resend."""
+
+        def send() -> None:
+            try:
+                broker.send(self._celery, job_id, queue)
+            except StoreUnavailable as error:
+                log("message_not_sent", logging.WARNING, job_id=job_id, reason=str(error))
+
+        self._publisher.submit(send)
+
+
+def services_of(request: Request) -> Services:
+    return request.app.state.services
+
+
+def client_of(request: Request) -> str:
+    return request.scope["state"]["client"]
