@@ -70,11 +70,11 @@ class Body:
         labels = [_label(row) for _, row, _ in held]
         beside_summary = any(role == "summary" for _, _, role in held)
         for (number, row, role), label in zip(held, labels, strict=True):
-            if role == "comment" and not any(map(is_number, row[1:])):
+            if role == "comment":
                 self._left_out["is a comment"].append(str(number))
             elif role == "note" and at_edge and self.count:
                 self._left_out["is a note under the table"].append(f"{number} ({quoted(label)})")
-            elif role not in ("note", "comment") and labels.count(label) == 1 and (at_edge or beside_summary):
+            elif role != "note" and (at_edge or beside_summary) and not _repeats(label, role, labels):
                 self._set_aside(number, row, role)
             else:
                 self._ordinary_labels.add(label)
@@ -104,6 +104,10 @@ class Body:
         if self._short:
             detail = f"Cells are missing from row {listed(self._short)}. The last ones were taken as empty."
             yield Notice(code="short_rows", detail=detail)
+
+
+def _repeats(label: str, role: str, labels: list[str]) -> bool:
+    return labels.count(label) > (2 if role == "summary" else 1)  # a total may follow a subtotal
 
 
 def _label(row: Row) -> str:

@@ -39,14 +39,16 @@ class Number(NamedTuple):
 _PLAIN_SIGNS = str.maketrans("−–‐－＋．，’\u00a0\u202f\u2009", "----+.,'   ", "\u200b\u200e\u200f\ufeff")
 _NUMBER = {
     mark: re.compile(
-        rf"(?P<digits>[+-]?(?:(?P<grouped>(?!0)\d{{1,3}}(?P<by>[{other}' ])\d{{3}}(?:(?P=by)\d{{3}})*)|\d+|(?=[{mark}]\d))"
-        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?) ?(?P<unit>[^\d\s.,+-]{{1,12}}\.?)?"
+        rf"(?P<digits>[+-]?(?:(?P<grouped>(?!0)\d{{1,3}}(?P<by>[{other}' ])\d{{3}}(?:(?P=by)\d{{3}})*)"
+        rf"|\d+|(?=[{mark}]\d))(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?)"
+        r" ?(?P<unit>[^\d\s.,+-]{1,12}\.?)?"
     )
     for mark, other in (".,", ",.")
 }
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _DATE_OR_TIME = re.compile(
-    r"(\d{1,4}([-/.])(\d{1,2}|[A-Za-z]{3})\2\d{1,4}|\d{1,2} [A-Za-z]{3,9}\.? \d{2,4})([ T/]\d{1,2}:\d\d.{0,25})?"
+    r"(\d{1,4}([-/.])(\d{1,2}|[A-Za-z]{3})\2\d{1,4}|\d{1,2} [A-Za-z]{3,9}\.? \d{2,4})"
+    r"([ T/]\d{1,2}:\d\d.{0,25})?"
     r"|\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?"
 )
 _NO_VALUE = re.compile(

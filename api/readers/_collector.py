@@ -21,7 +21,7 @@ from api.readers._cells import (
     stands_for_number,
     tidy,
 )
-from api.readers._errors import quoted
+from api.readers._errors import place_of, quoted
 from schemas import Notice
 from schemas.datasets import DatasetColumn
 from schemas.datasets._column import Column
@@ -44,7 +44,7 @@ class Collector:
         """Filled cells that gave no number: dates, words, and failed numbers."""
         self._first_other: tuple[int, Cell] | None = None
         self._thousands: list[int] = []
-        """The places of cells like 1,234 that were read as thousands, and the first of them."""
+        """The places of cells like 1,234 that were read as thousands."""
         self._first_thousands: tuple[int, Cell] | None = None
         self._groups_digits = False
 
@@ -81,7 +81,7 @@ class Collector:
         return same_unit and abs(number.value) < LARGEST_NUMBER
 
     def _note_grouping(self, text: str, row: int, place: int) -> None:
-        if fits_either_mark(text) or " " in text:
+        if fits_either_mark(text) or (" " in text and not ("." in text or "," in text)):
             self._thousands.append(place)
             self._first_thousands = self._first_thousands or (row, text)
         else:
@@ -148,14 +148,14 @@ class Collector:
             self._first_other = min(firsts, key=lambda first: first[0])
             return []
         detail = (
-            f"{self._where(*self._first_thousands)} was read as {values[self._thousands[0]]:.15g}. "
+            f"The cell at {self._where(*self._first_thousands)} was read as "
+            f"{values[self._thousands[0]]:.15g}. "
             "If that is not a thousands separator, set decimal_mark."
         )
-        return [Notice(code="thousands_separator", detail=f"The cell at {detail}")]
+        return [Notice(code="thousands_separator", detail=detail)]
 
     def _where(self, row: int, cell: Cell) -> str:
-        held = cell if isinstance(cell, Fault) else quoted(cell)
-        return f"row {row}, column {self.position} ({quoted(self.name)}): {held}"
+        return place_of(row, self.position, self.name, cell if isinstance(cell, Fault) else quoted(cell))
 
 
 def _plain_numbers(cells: Sequence[Cell], mark: DecimalMark) -> NDArray[np.float64] | None:

@@ -17,18 +17,23 @@ def find_decimal_mark(
 ) -> tuple[DecimalMark | None, list[Notice]]:
     """The mark that these cells show, or None if no number has one. Refuses a toss-up."""
     votes: Counter[DecimalMark] = Counter()
-    doubtful: dict[DecimalMark, str] = {}
+    doubtful: dict[DecimalMark, str] = {}  # examples from columns that have only numbers like 1,234
     thousands_likely = False
     for column in columns:
-        marked = [tidy(cell) for cell in column if isinstance(cell, str) and ("." in cell or "," in cell)]
-        marked = marked[: _SAMPLE_CELLS // len(columns) + 1]
-        votes.update(mark for text in marked if (mark := _only_mark(text)))
-        if either := [text for text in marked if fits_either_mark(text)]:
-            doubtful.update({"." if "." in text else ",": text for text in reversed(either)})
+        marked = [cell for cell in column if isinstance(cell, str) and ("." in cell or "," in cell)]
+        marked = [tidy(cell) for cell in marked[: _SAMPLE_CELLS // len(columns) + 1]]
+        own_votes = Counter(mark for text in marked if (mark := _only_mark(text)))
+        votes += own_votes
+        if not own_votes and (either := [text for text in marked if fits_either_mark(text)]):
+            doubtful.setdefault(max(_MARKS, key="".join(either).count), either[0])
             thousands_likely = thousands_likely or _has_plain_hundreds(column)
-    if votes:
-        return max(_MARKS, key=votes.__getitem__), []
-    return _guess(doubtful, separator, thousands_likely) if doubtful else (None, [])
+    if not votes:
+        return _guess(doubtful, separator, thousands_likely) if doubtful else (None, [])
+    mark = max(_MARKS, key=votes.__getitem__)
+    against = doubtful.get("," if mark == "." else ".")
+    if against and not thousands_likely and (mark, separator) != (".", ","):
+        raise _ambiguous(against)  # one column's 1.5 is too little to make thousands of another's 4,765
+    return mark, []
 
 
 def _only_mark(text: str) -> DecimalMark | None:
@@ -50,15 +55,20 @@ def _guess(
     mark: DecimalMark = "." if "." in doubtful else ","
     if mark == "." and separator == ",":
         return mark, []
-    example = doubtful[mark]
-    as_decimal, as_thousands = example.replace(",", "."), example.replace(mark, "")
     if thousands_likely or separator == "," or len(doubtful) > 1:
-        detail = (
-            f"{quoted(example)} may be {as_decimal} or {as_thousands}, and nothing in the file settles it. "
-            "Set decimal_mark to '.' or ','."
-        )
-        raise UnreadableFile(code="ambiguous_decimal_mark", detail=detail)
+        raise _ambiguous(doubtful.get(",") or doubtful["."])
     if mark == "." and separator != ";":
         return mark, []
-    detail = f"{quoted(example)} was read as {as_decimal}. If it is {as_thousands}, set decimal_mark."
+    as_decimal, as_thousands = _readings(doubtful[mark])
+    detail = f"{quoted(doubtful[mark])} was read as {as_decimal}. If it is {as_thousands}, set decimal_mark."
     return mark, [Notice(code="decimal_mark_guessed", detail=detail)]
+
+
+def _readings(text: str) -> tuple[str, str]:
+    as_decimal = text.replace(",", ".")
+    return as_decimal, as_decimal.replace(".", "")
+
+
+def _ambiguous(text: str) -> UnreadableFile:
+    detail = f"{quoted(text)} may be {' or '.join(_readings(text))}. Set decimal_mark to '.' or ','."
+    return UnreadableFile(code="ambiguous_decimal_mark", detail=detail)

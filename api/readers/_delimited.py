@@ -20,9 +20,10 @@ _NONE = "none"
 _SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe": "|"}
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*\s*', re.IGNORECASE)
 # A quoted cell, or a word together with a bracketed unit after it.
-_SPACED_CELL = re.compile(r'"([^"]*)"|([^\s(\[]\S*(?: [(\[][^\s()\[\]]+[)\]])?|\S+)')
+_SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|([^\s(\[]\S*(?: [(\[][^\s()\[\]]+[)\]])?|\S+)')
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*")
 _SAMPLE_CHARACTERS = 200_000
+_SAMPLE_COLUMNS = 50
 _LAST_LINES = 30
 
 
@@ -47,7 +48,8 @@ def read_delimited(text: Text, options: ReadOptions) -> ReadFile:
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
-        return ([inside or bare for inside, bare in _SPACED_CELL.findall(line)] for line in lines)
+        cells = (_SPACED_CELL.findall(line.removeprefix("# ")) for line in lines)  # NumPy marks its header so
+        return ([inside or bare for inside, bare in row] for row in cells)
     # The text holds no NUL, so that parts nothing.
     return csv.reader(lines, delimiter="\0" if separator == _NONE else separator, skipinitialspace=True)
 
@@ -93,9 +95,11 @@ def _sample(lines: list[str]) -> list[str]:
 def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, list[Notice]]:
     """The separator that frees numbers on most lines. A comma comes last, as it may be a decimal mark."""
     scores = {
-        separator: sum(_frees_numbers(line, separator) for line in lines)
+        separator: sum(_numbers_freed(line, separator) > 0 for line in lines)
         for separator in ("\t", ";", "|", _NONE, " ", ",")
     }
+    if sum(scores.values()) > scores[" "]:  # then "Lot 42" is a title, not two cells
+        scores[" "] = sum(_numbers_freed(line, " ") > 1 for line in lines)
     least = max(0.6 * max(scores.values()), 1)
     likely = [separator for separator, score in scores.items() if score >= least]
     if not likely:
@@ -105,30 +109,29 @@ def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, list[N
     return likely[0], []
 
 
-def _frees_numbers(line: str, separator: str) -> bool:
+def _numbers_freed(line: str, separator: str) -> int:
     cells = next(_split([line], separator))
     if separator == _NONE:
         return is_number(cells[0]) and not re.search(r"\d \d", cells[0])
-    if separator == " " and any("," in cell and not is_number(cell) for cell in cells):
-        return False
-    if separator == " " and any(cell.endswith(",") for cell in cells):
-        return False
-    return len(cells) > 1 and any(map(is_number, cells))
+    if separator == " " and any(
+        cell.endswith(",") or ("," in cell and not is_number(cell)) for cell in cells
+    ):
+        return 0
+    return sum(map(is_number, cells[:_SAMPLE_COLUMNS])) if len(cells) > 1 else 0
 
 
 def _one_column_or_two(lines: list[str], options: ReadOptions) -> tuple[str, list[Notice]]:
     """Each line is a number, but "4,765" is also two. The header tells, if there is one."""
-    first = next(index for index, line in enumerate(lines) if _frees_numbers(line, _NONE))
+    first = next(index for index, line in enumerate(lines) if _numbers_freed(line, _NONE))
     header = lines[first - 1].strip() if first else ""
-    commas = [line for line in lines[first:] if _frees_numbers(line, ",")]
-    if not commas:
-        return _NONE, []
     names = next(_split([header], ","))
-    if len(names) > 1 and not ("," not in split_unit(header).name and names[1] and ", " in header):
-        return ",", []
-    if header or options.decimal_mark == ",":
+    commas = [line for line in lines[first:] if _numbers_freed(line, ",")]
+    if not commas or len(names) == 1 or options.decimal_mark == ",":
         return _NONE, []
     if options.decimal_mark == "." or not all(map(_DECIMAL_COMMA.fullmatch, commas)):
+        return ",", []
+    # "Bore, left" and "Bore,mm" are one name each, where no line of numbers has a space after its comma.
+    if names and ", " not in header and not (split_unit(header).unit and split_unit(header).name == names[0]):
         return ",", []
     detail = f"{quoted(commas[0])} was read as one number. If it is two, set separator to comma."
     return _NONE, [Notice(code="separator_guessed", detail=detail)]

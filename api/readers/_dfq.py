@@ -134,10 +134,10 @@ class _File:
         known = len(self._characteristics)
         if len(pieces) > known and not pieces[-1]:
             pieces.pop()
-        if len(pieces) == 1 and _BETWEEN_FACTS not in line and (line[0].isalpha() or line[0] in "`#"):
+        lone_word = len(pieces) == 1 and _BETWEEN_FACTS not in line and line[0].isalpha()
+        if line[0] in "Kk`" or (lone_word and known != 1):
             self._strange_lines.append(number)
-            if known != 1 or line[0] in "Kk`#":
-                return
+            return
         first = 1
         if len(pieces) < known:
             own = [index for index, found in self._characteristics.items() if found.part == self._part]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from api.readers._cells import LARGEST_NUMBER, text_of
-from api.readers._errors import quoted
+from api.readers._errors import place_of, quoted
 from api.readers._limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
 from schemas import Notice
 from schemas.datasets import DatasetColumn
@@ -20,6 +20,8 @@ _NATURAL_BOUNDARY = "2"
 _ATTRIBUTE_TYPES = {"1", "3", "4", "5", "6"}
 """Attributive, ordinal, nominal, and the two of an error log."""
 _VALID, _EMPTY = {"", "0"}, {"255", "256"}
+_UNREADABLE = math.inf  # until the end, to tell such a value from an empty one
+_MOST_CAUSES_KEPT = 100
 
 
 class Characteristic:
@@ -29,8 +31,8 @@ class Characteristic:
         self.index, self.part, self.shared = index, part, shared
         self.own: dict[int, str] = {}
         self._values = array("d")
-        self._unreadable: dict[int, tuple[int, str]] = {}
-        """The line and the cause, by the value's place."""
+        self._causes: dict[int, tuple[int, str]] = {}
+        """The line and the fault of the first unreadable values, by their place."""
 
     def _field(self, key: int) -> str:
         return self.own.get(key) or self.shared.get(key, "")
@@ -53,12 +55,11 @@ class Characteristic:
         value = _number(text)
         if place:
             self._values.extend([math.nan] * (place - self.count))
-            self._values[place - 1] = value
-            self._unreadable.pop(place, None)
+            self._set(place, value)
         else:
             self._values.append(value)
         if math.isnan(value) and text.strip():
-            self._unreadable[place or self.count] = line, quoted(text)
+            self._reject(place or self.count, line, quoted(text))
 
     def set_attribute(self, attribute: str, line: int, place: int) -> None:
         """Of the value at `place`, or of the latest. An empty value keeps its place, so rows stay aligned."""
@@ -66,10 +67,18 @@ class Characteristic:
         if attribute in _VALID or not 0 < place <= self.count:
             return
         if attribute in _EMPTY:
-            self._unreadable.pop(place, None)
+            self._set(place, math.nan)
         else:
-            self._unreadable[place] = line, f"the value is flagged with attribute {quoted(attribute)}"
-        self._values[place - 1] = math.nan
+            self._reject(place, line, f"the value is flagged with attribute {quoted(attribute)}")
+
+    def _set(self, place: int, value: float) -> None:
+        self._values[place - 1] = value
+        self._causes.pop(place, None)
+
+    def _reject(self, place: int, line: int, fault: str) -> None:
+        self._values[place - 1] = _UNREADABLE
+        if len(self._causes) < _MOST_CAUSES_KEPT:
+            self._causes[place] = line, fault
 
     def finish(self, name: str) -> tuple[Column | DatasetColumn, list[Notice]]:
         unit = self._field(_UNIT).strip("[]() ")[:MAX_UNIT_LENGTH] or None
@@ -79,17 +88,19 @@ class Characteristic:
         warnings = [f"{quoted(name)}: {why}" for why in self._limit_doubts(lower, upper)]
         if lower >= upper:
             lower = upper = math.nan
-        first = min(self._unreadable.values(), default=None)
+        values = np.array(self._values)
+        unreadable = values == _UNREADABLE
+        values[unreadable] = math.nan
+        first = min(self._causes.values(), default=None)
         column = Column(
             name,
-            np.array(self._values),
+            values,
             unit,
-            *(
-                None if math.isnan(value) else value
-                for value in (_number(self._field(_NOMINAL)), lower, upper)
-            ),
-            unreadable_count=len(self._unreadable),
-            first_unreadable=first and f"row {first[0]}, column {self.index} ({quoted(name)}): {first[1]}",
+            nominal=_or_none(_number(self._field(_NOMINAL))),
+            lower_limit=_or_none(lower),
+            upper_limit=_or_none(upper),
+            unreadable_count=int(unreadable.sum()),
+            first_unreadable=first and place_of(first[0], self.index, name, first[1]),
         )
         return column, [Notice(code="limit_ignored", detail=detail) for detail in warnings]
 
@@ -107,6 +118,10 @@ class Characteristic:
                 yield f"no {side} limit follows from {quoted(given)}."
         if lower >= upper:
             yield f"the lower limit, {lower:g}, is not below the upper, {upper:g}."
+
+
+def _or_none(value: float) -> float | None:
+    return None if math.isnan(value) else value
 
 
 def _number(text: str) -> float:

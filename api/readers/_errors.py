@@ -27,6 +27,10 @@ def quoted(cell: object) -> str:
     return f"'{text}'" if len(text) <= _LONGEST_QUOTE else f"'{text[:_LONGEST_QUOTE]}…'"
 
 
+def place_of(row: int, column: int, name: str, held: object) -> str:
+    return f"row {row}, column {column} ({quoted(name)}): {held}"
+
+
 def listed(items: Sequence[object]) -> str:
     """The first few items, and how many more there are."""
     more = len(items) - _MOST_LISTED

@@ -6,13 +6,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from api.readers._cells import Row, is_date, is_empty, is_number, rough_value, stands_for_number, text_of
+from api.readers._cells import (
+    Cell,
+    Row,
+    is_date,
+    is_empty,
+    is_number,
+    rough_value,
+    stands_for_number,
+    text_of,
+)
 from api.readers._labels import role_of
 from api.readers._limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
 from schemas.datasets._heading import Heading, is_unit, split_unit
 from schemas.datasets._units import conversion_factor
 
 _DECIMAL = re.compile(r"\d[.,]\d")
+_MOST_DETAIL_ROWS = 5
 _NO_UNIT = re.compile(r"-*|units?:?|einheit|หน่วย", re.IGNORECASE)
 
 
@@ -41,12 +51,13 @@ def find_start(head: Sequence[Row]) -> tuple[int, int]:
         main -= 1
     first = blocks[main].rows[0]
     above = _best_header(head, range(blocks[main - 1].rows[-1] + 1 if main else 0, first), columns)
-    named = 0 if above is None else _coverage(head[above], columns)
-    if named < len(columns) and _has_numbered_names([head[index] for index in blocks[main].rows]):
-        return first + 1, first + 1
+    if above is None or 2 * _coverage(head[above], columns) <= len(columns):
+        for index in range(max(first - 1, 0), min(first + 1, len(head) - 1)):
+            if _has_numbered_names(head[index], head[index + 1]):
+                return index + 1, index + 1
     if above is not None:
         return above + 1, above + 1
-    while first and (stands_for_number(head[first - 1][0]) if head[first - 1] else False):
+    while first and any(map(stands_for_number, head[first - 1])):
         first -= 1
     return 0, first
 
@@ -68,12 +79,15 @@ def _blocks(head: Sequence[Row]) -> list[_Block]:
 def _continues(head: Sequence[Row], block: _Block, next_start: int, columns: set[int]) -> bool:
     """Whether `block` is an earlier piece of the table that goes on at row `next_start`."""
     between = _best_header(head, range(block.rows[-1] + 1, next_start), columns)
-    if between is None:
+    if between is None or _is_damaged_data(head[between], columns) or head[between] in head[: block.rows[0]]:
         return True
-    if head[between] in head[: block.rows[0]]:
-        return True
-    alike = 2 * len(block.columns & columns) > len(block.columns | columns)
-    return alike and role_of(head[between - 1]) != "blank"
+    if role_of(head[between - 1]) == "blank" or 2 * len(block.columns & columns) <= len(
+        block.columns | columns
+    ):
+        return False
+    return (
+        len(block.rows) > _MOST_DETAIL_ROWS or _best_header(head, range(block.rows[0]), columns) is not None
+    )
 
 
 def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | None:
@@ -90,28 +104,31 @@ def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | 
 
 def _coverage(row: Row, columns: set[int]) -> int:
     """How many different names the row has for these columns."""
-    cells = (row[column] for column in columns if column < len(row))
-    return len({cell for cell in cells if not (is_empty(cell) or is_number(cell) or stands_for_number(cell))})
+    return len({row[column] for column in columns if column < len(row) and _is_name(row[column])})
+
+
+def _is_name(cell: Cell) -> bool:
+    if not isinstance(cell, str) or is_empty(cell) or is_number(cell):
+        return False
+    return not stands_for_number(cell) or cell.strip().casefold() in ("error", "err")
 
 
 def _is_damaged_data(row: Row, columns: set[int]) -> bool:
-    texts = [text_of(cell) for cell in row]
-    measured = [text for column, text in enumerate(texts) if column in columns and text]
-    return any(map(is_date, texts)) or all(map(_DECIMAL.search, measured))
+    measured = [cell for column, cell in enumerate(row) if column in columns and not is_empty(cell)]
+    failed = all(stands_for_number(cell) or _DECIMAL.search(str(cell)) for cell in measured)
+    return failed or any(is_date(text_of(cell)) for cell in row)
 
 
-def _has_numbered_names(rows: Sequence[Row]) -> bool:
-    """Whether the first row is a header like "Angle, 0, 90" or "Sample, 1, 2, 3"."""
-    if len(rows) < 2:
+def _has_numbered_names(row: Row, next_row: Row) -> bool:
+    """Whether the row is a header like "Angle, 0, 90" or "Sample, 1, 2, 3"."""
+    tops, belows = ([x for x in map(rough_value, cells) if not math.isnan(x)] for cells in (row, next_row))
+    if not tops or len(tops) < len(belows) / 2:
         return False
-    pairs = list(zip(*rows[:2], strict=False))
-    if any(
-        is_number(below) and _coverage([top], {0}) and not _DECIMAL.search(str(top)) for top, below in pairs
-    ):
-        return True
-    tops, belows = ([value for value in map(rough_value, row) if not math.isnan(value)] for row in rows[:2])
+    pairs = zip(row, next_row, strict=False)
+    if any(is_number(below) and _is_name(top) and not _DECIMAL.search(str(top)) for top, below in pairs):
+        return role_of(row) is None or len(tops) > 1
     counts_up = len(tops) > 1 and tops == list(range(1, len(tops) + 1))
-    return counts_up and not any(value.is_integer() for value in belows[-len(tops) + 1 :])
+    return counts_up and bool(belows) and not any(value.is_integer() for value in belows[1 - len(tops) :])
 
 
 def _unit_in(text: str) -> str:

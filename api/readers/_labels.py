@@ -3,14 +3,15 @@
 import re
 from functools import lru_cache
 
-from api.readers._cells import Row, is_empty, stands_for_number
+from api.readers._cells import Row, is_empty
 
 LIMITS = ("nominal", "lower_limit", "upper_limit")
 
 # Matched against a label in lower case, without spaces, punctuation or a bracketed remark.
 _ROLES = {
-    "summary": "mean|average|avg|xbar|x̄|median|(grand|sub)?totals?|sum|(std|st|standard)dev(iation)?|stdev[sp]"
-    "|variance|[cp]pk|summary|statistics|mittelwert|summe|gesamt|(ค่า)?เฉลี่ย|(ผล)?รวม|ส่วนเบี่ยงเบนมาตรฐาน|平均值?|合[计計]",
+    "summary": "mean|average|avg|xbar|x̄|median|(grand|sub)?totals?|sum|(std|st|standard)dev(iation)?"
+    "|stdev[sp]|variance|[cp]pk|summary|statistics|mittelwert|summe|gesamt"
+    "|(ค่า)?เฉลี่ย|(ผล)?รวม|ส่วนเบี่ยงเบนมาตรฐาน|平均值?|合[计計]",
     "maybe_summary": r"(min|max)(imum)?|range|count|n|sd|std|\d?sigma|σ|[cp]p|(ค่า)?(สูง|ต่ำ)สุด"
     "|(upper|lower|plus|minus)?tol(erance)?|spec(ification)?|[ul]cl|[ul]tol",
     "nominal": "nominal(value)?|nom|target|nennmass|sollwert",
@@ -22,7 +23,7 @@ _ROLES = {
 }
 _ROLE = re.compile("|".join(f"(?P<{role}>{words})" for role, words in _ROLES.items()))
 _DECORATION = re.compile(r"\(.*\)|\[.*\]|[\s_.:=+±-]")
-_COMMENT = re.compile(r"```|//|#+(\s|[^\W\d])")
+_COMMENT = re.compile(r"```|//|#+ +(?!\d+$)")
 _LONGEST_LABEL = 60
 
 
@@ -40,7 +41,7 @@ def role_of(row: Row) -> str | None:
 
 @lru_cache(maxsize=1024)
 def _role_of_label(label: str) -> str | None:
-    if _COMMENT.match(label) and not stands_for_number(label):
+    if _COMMENT.match(label):
         return "comment"
     match = _ROLE.fullmatch(_DECORATION.sub("", label.casefold()))
     if match:

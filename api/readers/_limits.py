@@ -25,6 +25,6 @@ def fits(rows: int, columns: int) -> bool:
 def check_size(rows: int, columns: int) -> None:
     if not fits(rows, columns):
         raise too_large(
-            f"The cells span at least {rows:,} rows by {columns:,} columns. The limits are {MAX_ROWS:,} rows, "
-            f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells."
+            f"The cells span at least {rows:,} rows by {columns:,} columns. The limits are "
+            f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells."
         )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from api.readers._body import Body
-from api.readers._cells import LARGEST_NUMBER, Cell, Row, is_empty, parse_number, text_of, tidy
+from api.readers._cells import LARGEST_NUMBER, Cell, Row, is_empty, is_number, parse_number, text_of, tidy
 from api.readers._collector import Collector
 from api.readers._columns import ReadFile, assemble, unique_names
 from api.readers._decimal_mark import find_decimal_mark
@@ -72,6 +72,9 @@ def _start_warnings(head: list[Row], header_row: int, skipped: int, options: Rea
     if not header_row:
         detail = "No header was found, so the columns are named by position. If there is one, set header_row."
         yield Notice(code="no_header", detail=detail)
+    elif any(map(is_number, head[header_row - 1])):
+        detail = f"Row {header_row} was taken for the header, though it has numbers. If not, set header_row."
+        yield Notice(code="header_guessed", detail=detail)
     above = enumerate(head[: skipped - bool(header_row)], 1)
     texts = [(number, " ".join(map(text_of, row))) for number, row in above if role_of(row) != "blank"]
     if texts:

@@ -2,9 +2,9 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import cast
+from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -38,15 +38,15 @@ def _rows(book: CalamineWorkbook, survey: Survey, name: str) -> Iterator[Row]:
     width = max([sheet.end[1], *(max(cells) for cells in faults.values())]) + 1
     rows = sheet.iter_rows()
     for index in range(max([sheet.end[0], *faults]) + 1):
-        with_dates = next(rows, [])
-        row = margin + cast(
-            Row, with_dates if set(map(type, with_dates)) <= {float, str} else _plain(with_dates)
-        )
+        row = margin + _plain(next(rows, []))
         row += [""] * (width - len(row))
         for column, fault in faults.get(index, {}).items():
             row[column] = fault
         yield row
 
 
-def _plain(cells: list[object]) -> Row:
-    return [float(cell) if type(cell) in (int, float) else str(cell) for cell in cells]  # type: ignore[arg-type]
+def _plain(cells: Sequence[Any]) -> Row:
+    """With dates, times and booleans as text."""
+    if set(map(type, cells)) <= {float, str}:
+        return list(cells)
+    return [float(cell) if type(cell) in (int, float) else str(cell) for cell in cells]

@@ -1,0 +1,68 @@
+import math
+
+import numpy as np
+import pytest
+
+from schemas.datasets._column import Column, find_name
+from schemas.datasets._heading import split_unit
+from schemas.datasets._units import conversion_factor
+
+
+@pytest.mark.parametrize(
+    ("unit", "to", "factor"),
+    [
+        ("mm", "µm", 1000),
+        ("μm", "UM", 1),
+        (" Microns", "nm", 1000),
+        ("in.", "mm", 25.4),
+        ("thou", "µin", 1000),
+        ("มม.", "mm", 1),
+        ("rad", "º", 180 / math.pi),
+        ("ms", "วินาที", 0.001),
+        ("furlong", "furlong", 1),
+        ("furlong", "mm", None),
+        ("mm", "deg", None),
+        ("Nm", "nm", None),
+    ],
+)
+def test_conversion_factors(unit, to, factor):
+    assert conversion_factor(unit, to) == factor
+
+
+@pytest.mark.parametrize(
+    ("heading", "name", "unit"),
+    [
+        ("Bore(mm)", "Bore", "mm"),
+        ("Bore [in µm] left", "Bore left", "µm"),
+        ("Bore (left) (inch)", "Bore (left)", "inch"),
+        ("Bore / mm", "Bore", "mm"),
+        ("Bore in mm", "Bore", "mm"),
+        ("time_s", "time", "s"),
+        ("Preload (N)", "Preload", "N"),
+        ("Bore (?m)", "Bore", "?m"),
+        *(
+            (plain, plain, None)
+            for plain in ("bore_in", "pin_rad", "Position (M)", "Gap (min)", "feed mm/sec")
+        ),
+    ],
+)
+def test_a_unit_is_told_from_the_rest_of_a_heading(heading, name, unit):
+    assert split_unit(heading) == (name, unit)
+
+
+def test_a_column_given_in_place_has_the_unit_in_its_name():
+    assert Column("B (µm)", np.zeros(1)).unit == "µm"
+
+
+@pytest.mark.parametrize(
+    ("wanted", "found"),
+    [
+        ("b", "b"),
+        (" SHAFT_dia", "Shaft dia"),
+        ("Shaft dia (mm)", "Shaft dia"),
+        ("gap", "gap_um"),
+        ("x", None),
+    ],
+)
+def test_names_match_but_for_case_spacing_and_unit(wanted, found):
+    assert find_name(wanted, ["B", "b", "Shaft dia", "gap_um", "x_mm", "x_um"]) == found
