@@ -16,7 +16,7 @@ OBJECTIVES = {
 def input_name(field: str) -> str:
     """`groove depth`, or `angle change [2]`."""
     name, index = re.split(r"(?=\[)|$", field, maxsplit=1)
-    return f"{split_unit(name)[0].lower()} {index}".strip()
+    return f"{split_unit(name)[0].lower().replace('changes', 'change')} {index}".strip()
 
 
 def swept_title(path: str) -> str:

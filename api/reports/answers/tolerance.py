@@ -6,7 +6,6 @@ from api.reports.job import Json, pick
 from api.reports.parts import Column, Listing, Presentation, Row, listing
 from api.reports.plots import tolerance_parts, tolerance_stack
 from api.reports.wording import (
-    NOTHING,
     counted,
     listed,
     number,
@@ -123,7 +122,7 @@ def _capability(request: Json, result: Json) -> Iterator[Row]:
 
 
 def _allocate(request: Json, result: Json) -> Iterator[Row]:
-    unit, after, before = result["unit"], result["performance"], result["initial"]
+    unit, after, before = result["unit"], result["performance"], result["initial"] or {}
     units = tolerance_stack.dimension_units(request)
     chosen = [
         f"{one['name']} ±{quantity(one['tolerance'], units[one['name']])}" for one in result["tolerances"]
@@ -131,7 +130,8 @@ def _allocate(request: Json, result: Json) -> Iterator[Row]:
     yield "Tolerances", _some(chosen)
     yield (
         "Cost",
-        number(result["cost"]) + ("" if before["cost"] is None else f" (before: {number(before['cost'])})"),
+        number(result["cost"])
+        + ("" if before.get("cost") is None else f" (before: {number(before['cost'])})"),
     )
     most = request["target"]["reject_ppm"]
     target = "the worst case within the limits" if most is None else f"at most {_ppm(most)} ppm rejected"
@@ -139,7 +139,7 @@ def _allocate(request: Json, result: Json) -> Iterator[Row]:
     yield "Limits", _limits(request["limits"]["lower"], request["limits"]["upper"], unit)
     yield "Worst case", _range(after["worst_case"]["min"], after["worst_case"]["max"], unit)
     if after["reject"]:
-        was = f" (before: {_ppm(before['reject']['ppm'])} ppm)" if before["reject"] else ""
+        was = f" (before: {_ppm(before['reject']['ppm'])} ppm)" if before.get("reject") else ""
         yield "Rejects", _reject(after["reject"]) + was
 
 
@@ -270,7 +270,7 @@ def _allocate_details(request: Json, result: Json) -> Iterator[Listing]:
         ("Cost after", "cost"),
         ("At its bound", "bound"),
     )
-    yield _rejects({"before": result["initial"]["reject"], "after": result["performance"]["reject"]})
+    yield _rejects({"before": pick(result, "initial.reject"), "after": result["performance"]["reject"]})
 
 
 PRESENTATIONS = {

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from api.reports.job import pick
+from api.reports.job import Columns, pick
 from api.reports.wording import number, printable
 
 if TYPE_CHECKING:
@@ -77,13 +77,17 @@ def say_how_many(axes: Axes, shown: int, count: int, which: str) -> None:
 def bars(axes: Axes, values: Sequence[float], title: str, color: str | Sequence[str] = BLUE) -> None:
     """A bar in each of `named_rows`, with its value."""
     drawn = axes.barh(range(len(values)), values, height=0.62, color=color)
-    least = 1e-4 * max(map(abs, values), default=0)
+    known = [value for value in values if np.isfinite(value)]
+    least = 1e-4 * max(map(abs, known), default=0)
     axes.bar_label(
-        drawn, [number(value * (abs(value) > least), 3) for value in values], padding=3, fontsize=8
+        drawn,
+        [number(value * (abs(value) > least), 3) if value in known else "" for value in values],
+        padding=3,
+        fontsize=8,
     )
     axes.axvline(0, color=INK, linewidth=0.8)
     axes.set_xlabel(title)
-    low, high = min([0, *values]), max([0, *values])
+    low, high = min([0, *known]), max([0, *known])
     room = 0.75 * (high - low or 1) / axes.get_position().width / WIDTH * (1.5 if low else 1)
     axes.set_xlim(low - room * (low < 0), high + room)
 
@@ -135,3 +139,16 @@ def span_at_least(axes: Axes, span: float, which: str = "y") -> None:
         low, high = getattr(axes.dataLim, f"interval{name}")
         if 0 <= high - low < span:
             axes.set(**{f"{name}lim": ((low + high - span) / 2, (low + high + span) / 2)})
+
+
+def some_of(shown: int, count: int, label: str) -> str:
+    return label if shown >= count else f"{label} ({shown:,} of {count:,} shown)"
+
+
+def normal_curve(axes: Axes, bins: Columns, mean: float, sigma: float, **style: Any) -> None:
+    """The counts that a normal distribution would put in these bins, unless it is too narrow for them."""
+    width = bins["bin_end"][0] - bins["bin_start"][0]
+    if sigma > width / 4 > 0:
+        scores = np.linspace(-4, 4, 161)
+        peak = bins["count"].sum() * width / (sigma * np.sqrt(2 * np.pi))
+        axes.plot(mean + sigma * scores, peak * np.exp(-(scores**2) / 2), **style)

@@ -11,16 +11,18 @@ from api.reports.nrro_terms import DIRECTIONS, SURFACES, source_name
 from api.reports.parts import Plot
 from api.reports.plots import marks
 from api.reports.plots.marks import Floats
+from api.reports.wording import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SIGNAL_TURNS, _ORBIT_TURNS = 8, 24
+_SIGNAL_TURNS, _ORBIT_TURNS = 8, 12
 _MOST_SAMPLES = 8192
-_MOST_LABELS = 16
+_MOST_LABELS, _MOST_RRO_LABELS = 20, 6
 _LABEL_PITCH = 0.024  # of the axis's width
 _FAINT = 0.002  # of the strongest line
+_SYMBOLS = "fr is the shaft's frequency, fc the cage's and fb a ball's spin"
 _LINE_KINDS = {
     "NRRO": {"color": marks.BLUE, "marker": "o"},
     "RRO": {"color": marks.INK, "marker": "s"},
@@ -30,9 +32,9 @@ _LINE_KINDS = {
 }
 
 
-def _first_turns(job: FinishedJob, table: str, turns: int) -> Columns:
+def _first_turns(job: FinishedJob, turns: int) -> Columns:
     """More than this would only fill the panel with ink."""
-    signal = job.tables[table]
+    signal = job.tables["time_signal"]
     seconds = signal["time_s"] - signal["time_s"][0]
     count = min(
         int(np.searchsorted(seconds, turns / job.result["frequencies_hz"]["shaft"])) + 1, _MOST_SAMPLES
@@ -50,7 +52,7 @@ def _draw_signal(axes: Axes, seconds: Floats, whole: Floats, nrro: Floats, direc
 
 
 def _time_signal(figure: Figure, job: FinishedJob) -> None:
-    signal = _first_turns(job, "time_signal", _SIGNAL_TURNS)
+    signal = _first_turns(job, _SIGNAL_TURNS)
     column = marks.panels(figure, 2, 1, 4.4, sharex=True)
     for axes, direction, axis in zip(column, DIRECTIONS, "xz", strict=True):
         _draw_signal(axes, signal["time_s"], signal[f"{axis}_nm"], signal[f"{axis}_nrro_nm"], direction)
@@ -59,7 +61,7 @@ def _time_signal(figure: Figure, job: FinishedJob) -> None:
 
 
 def _orbit(figure: Figure, job: FinishedJob) -> None:
-    signal = _first_turns(job, "time_signal", _ORBIT_TURNS)
+    signal = _first_turns(job, _ORBIT_TURNS)
     kinds = [("RRO and NRRO", "nm", marks.GREY), ("NRRO", "nrro_nm", marks.BLUE)]
     for axes, (title, ending, color) in zip(marks.panels(figure, 1, 2, 3.8), kinds, strict=True):
         x, y = signal[f"x_{ending}"], signal[f"y_{ending}"]
@@ -86,9 +88,10 @@ def _draw_lines(axes: Axes, lines: list[Json], top_hz: float) -> None:
     for kind, style in _LINE_KINDS.items():
         if alike := [line for line in lines if _kind(line) == kind]:
             hertz, heights = marks.values(alike, "frequency_hz"), marks.values(alike, "amplitude_nm")
-            axes.vlines(hertz, 0, heights, color=style["color"], linewidth=1)
+            axes.vlines(hertz, axes.get_ylim()[0], heights, color=style["color"], linewidth=1)
             axes.plot(hertz, heights, linestyle="", markersize=4, label=kind, clip_on=False, **style)  # type: ignore[arg-type]
-    named = sorted(lines, key=lambda line: line["repeatable"])[:_MOST_LABELS]
+    rro = [line for line in lines if line["repeatable"]][:_MOST_RRO_LABELS]
+    named = (rro + [line for line in lines if not line["repeatable"]])[:_MOST_LABELS]
     named.sort(key=lambda line: line["frequency_hz"])
     for line, place in zip(
         named, _spread(marks.values(named, "frequency_hz") / top_hz, _LABEL_PITCH), strict=True
@@ -128,6 +131,41 @@ def _spectrum(figure: Figure, job: FinishedJob) -> None:
     marks.legend(figure)
 
 
+def _diagnosed_spectrum(figure: Figure, job: FinishedJob) -> None:
+    """On a logarithmic scale, which shows how far each line stands above the noise."""
+    spectrum, lines = job.tables["spectrum"], job.result["lines"]
+    (axes,) = marks.panels(figure, 1, 1, 4.6)
+    hertz, measured = spectrum["frequency_hz"], spectrum["measured_nm"]
+    heights = [line["amplitude_nm"] for line in lines]
+    top = 2 * max([measured.max(), *heights, 0.001])
+    bottom = min([max(np.median(measured), 1e-5 * top), *heights, top / 30]) / 3
+    top_hz = max([hertz[-1], *(1.02 * line["frequency_hz"] for line in lines)])
+    axes.set(ylim=(bottom, top), xlim=(0, top_hz))
+    axes.set_yscale("log")
+    axes.minorticks_off()
+    axes.yaxis.set_major_formatter(lambda value, _: number(value))
+    axes.plot(
+        hertz, np.maximum(measured, bottom), color=marks.GREY, linewidth=0.5, label="Spectrum of the trace"
+    )
+    _draw_lines(axes, lines, top_hz)
+    axes.set(xlabel="Frequency (Hz)", ylabel=f"{job.result['direction'].capitalize()} amplitude (nm)")
+    marks.legend(figure)
+
+
+def _measured_signal(figure: Figure, job: FinishedJob) -> None:
+    signal = _first_turns(job, _SIGNAL_TURNS)
+    (axes,) = marks.panels(figure, 1, 1, 3.2)
+    _draw_signal(
+        axes,
+        signal["time_s"],
+        signal["rro_nm"] + signal["nrro_nm"],
+        signal["nrro_nm"],
+        job.result["direction"],
+    )
+    axes.set_xlabel("Time (ms)")
+    marks.legend(figure)
+
+
 def _sources(figure: Figure, job: FinishedJob) -> None:
     sources = job.result["sources"]
     sizes = [np.hypot(source["radial_nrro_rms_nm"], source["axial_nrro_rms_nm"]) for source in sources]
@@ -158,7 +196,7 @@ WAVINESS = Plot(
 SIMULATE = [
     Plot(
         "spectrum",
-        "The lines of the motion, zero to peak: fr is the shaft, fc the cage, fb a ball's spin.",
+        f"The lines of the motion, zero to peak: {_SYMBOLS}.",
         _spectrum,
     ),
     Plot("time_signal", "The motion over the first turns.", _time_signal, needs=("time_signal",)),
@@ -166,4 +204,17 @@ SIMULATE = [
     Plot("sources", "The NRRO that each source gives alone.", _sources, needs=("source_lines",)),
     WAVINESS,
 ]
-DIAGNOSE: list[Plot] = []
+DIAGNOSE = [
+    Plot(
+        "spectrum",
+        f"The measured spectrum, and the lines found in it: {_SYMBOLS}.",
+        _diagnosed_spectrum,
+        needs=("spectrum",),
+    ),
+    Plot(
+        "time_signal",
+        "The first turns of the trace, less its drift.",
+        _measured_signal,
+        needs=("time_signal",),
+    ),
+]

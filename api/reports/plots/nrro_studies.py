@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +26,12 @@ _MAPPED = {
     "peak_contact_pressure_mpa": "Peak contact pressure (MPa)",
     "loaded_contact_angle_deg": "Loaded contact angle (°)",
 }
+_FOLLOWED = {
+    "radial_amplitude_nm": "Radial amplitude (nm)",
+    "axial_amplitude_nm": "Axial amplitude (nm)",
+    "frequency_hz": "Frequency (Hz)",
+}
+_NO_AMPLITUDE_NM = 1e-3
 _MOST_TICKS = 8
 _STANDINGS: dict[str, dict[str, Any]] = {
     "Pareto set": {"marker": "o", "markerfacecolor": "white", "markeredgecolor": marks.INK},
@@ -97,7 +105,7 @@ def _pareto(figure: Figure, job: FinishedJob) -> None:
     marks.legend(figure)
 
 
-def _setting(point: Json, fields: tuple[str, ...] | list[str]) -> str:
+def _setting(point: Json, fields: Iterable[str]) -> str:
     return listed(quantity(point[field], split_unit(field)[1]) for field in fields)
 
 
@@ -107,29 +115,31 @@ def _followed_lines(figure: Figure, job: FinishedJob) -> None:
     varied = [field for field in _SWEPT if len(_distinct(points, field)) > 1] or [_SWEPT[0]]
     sizes = [math.hypot(line["radial_amplitude_nm"], line["axial_amplitude_nm"]) for line in anchor["lines"]]
     shown = sorted(marks.largest(sizes, len(marks.SERIES)))
-    titles = {f"{name}_amplitude_nm": f"{name.capitalize()} amplitude (nm)" for name in DIRECTIONS}
-    titles["frequency_hz"] = "Frequency (Hz)"
-    grid = iter(marks.panels(figure, len(varied), len(titles), 0.6 + 2.5 * len(varied)))
+    grid = iter(marks.panels(figure, len(varied), len(_FOLLOWED), 0.6 + 2.5 * len(varied)))
     for along in varied:
         held = [field for field in _SWEPT if field != along]
         cut = [point for point in points if all(point[field] == anchor[field] for field in held)]
-        cut.sort(key=lambda point: point[along])  # noqa: B023
-        for field, title in titles.items():
+        cut.sort(key=itemgetter(along))
+        for field, title in _FOLLOWED.items():
             axes = next(grid)
-            for index, style in zip(shown, marks.SERIES, strict=False):
-                heights = [point["lines"][index][field] for point in cut]
-                label = anchor["lines"][index]["label"]
-                axes.plot(
-                    marks.values(cut, along), heights, label=label, markevery=1 + len(cut) // 12, **style
-                )
+            _draw_followed(axes, cut, along, field, shown)
             axes.set(xlabel=field_title(along), ylabel=title, title=f"At {_setting(anchor, held)}")
-            axes.update_datalim([(anchor[along], 0)])
-            marks.span_at_least(axes, 0.01)
-            if not shown:
-                marks.remark(axes, "No lines")
     if len(shown) < len(sizes):
         figure.suptitle(f"The {len(shown)} strongest lines, of {len(sizes)}")
     marks.legend(figure, len(marks.SERIES))
+
+
+def _draw_followed(axes: Axes, points: list[Json], along: str, field: str, shown: list[int]) -> None:
+    """A line that this direction lacks is left out, so that the others' trends fill the panel."""
+    for index, style in zip(shown, marks.SERIES, strict=False):
+        lines = [point["lines"][index] for point in points]
+        heights = marks.values(lines, field)
+        if heights.max() > _NO_AMPLITUDE_NM or field == "frequency_hz":
+            every = 1 + len(points) // 12
+            axes.plot(marks.values(points, along), heights, label=lines[0]["label"], markevery=every, **style)
+    marks.span_at_least(axes, 0.01)
+    if not axes.lines:
+        marks.remark(axes, "No lines")
 
 
 def _histogram(figure: Figure, job: FinishedJob) -> None:

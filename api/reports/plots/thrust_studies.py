@@ -78,6 +78,7 @@ def _sensitivity(figure: Figure, job: FinishedJob) -> None:
 
 def _variance_shares(figure: Figure, job: FinishedJob) -> None:
     effects = [effect for effect in job.result["effects"] if effect["tolerance"]]
+    effects.sort(key=lambda effect: -(effect["stiffness"]["variance_percent"] or 0))
     _effect_bars(figure, effects, "variance_percent", "Variance of {} (%)")
 
 
@@ -144,6 +145,13 @@ def _tradeoff_key(figure: Figure, curves: dict[str, list[Json]]) -> None:
     marks.legend(figure, 2)
 
 
+def _draw_limit(axes: Axes, x: Floats, limits: Floats) -> None:
+    if np.all(limits == limits[0]):
+        axes.axhline(limits[0], zorder=1, **marks.LIMIT)
+    elif not np.isnan(limits[0]):
+        axes.plot(x, limits, zorder=1, **marks.LIMIT)
+
+
 def _tradeoff(figure: Figure, job: FinishedJob) -> None:
     x_title, curves = _curves(job.result)
     grid = marks.panels(figure, 2, 2, 6.2, sharex=True)
@@ -154,14 +162,12 @@ def _tradeoff(figure: Figure, job: FinishedJob) -> None:
             for axes, y in zip(grid, _tradeoff_figures(job, steps, design), strict=True):
                 axes.plot(x, y, **style, **line)
         for axes, (name, scale) in zip(grid[1:], limits.items(), strict=True):
-            if steps[0]["limits"][name] is not None:
-                axes.plot(
-                    x, scale * marks.values(steps, f"limits.{name}"), marker="_", zorder=1, **marks.LIMIT
-                )
+            _draw_limit(axes, x, scale * marks.values(steps, f"limits.{name}"))
         _mark_infeasible(grid[0], x[[not step["optimum"] for step in steps]])
     for axes, title in zip(grid, _tradeoff_titles(job), strict=True):
         axes.set_ylabel(title)
         axes.margins(y=0.12)
+        marks.span_at_least(axes, 0.01 * abs(axes.dataLim.y1))
     for axes in grid[2:]:
         axes.set_xlabel(x_title)
     _tradeoff_key(figure, curves)

@@ -55,6 +55,20 @@ def _ranges(figure: Figure, job: FinishedJob, spans: dict[str, Span], colors: li
     return axes
 
 
+def _histogram(figure: Figure, job: FinishedJob) -> None:
+    result, table = job.result, job.tables["histogram"]
+    (axes,) = marks.panels(figure, 1, 1, 3.9)
+    marks.histogram(axes, table["bin_start"], table["bin_end"], table["count"], label="Monte Carlo")
+    marks.normal_curve(
+        axes, table, result["mean"], result["rss"]["sigma"], color=marks.BLUE, label="Normal curve of the RSS"
+    )
+    for end in ("min", "max"):
+        axes.axvline(result["worst_case"][end], color=marks.INK, linestyle=":", label="Worst case")
+    _gap_limits(axes, job)
+    axes.set_ylabel("Samples")
+    marks.legend(figure)
+
+
 def _methods(figure: Figure, job: FinishedJob) -> None:
     result, sampled = job.result, job.result["monte_carlo"]
     spans = {
@@ -135,12 +149,15 @@ def _tolerances(figure: Figure, job: FinishedJob) -> None:
 
 def _worst_cases(figure: Figure, job: FinishedJob) -> None:
     outcomes = {"Before": job.result["initial"], "After": job.result["performance"]}
-    spans = {name: (one["worst_case"]["min"], one["worst_case"]["max"]) for name, one in outcomes.items()}
-    _ranges(figure, job, spans, [marks.PALE, marks.SKY])
+    spans = {
+        name: (one["worst_case"]["min"], one["worst_case"]["max"]) for name, one in outcomes.items() if one
+    }
+    _ranges(figure, job, spans, [marks.PALE, marks.SKY][-len(spans) :])
     marks.legend(figure)
 
 
 ANALYZE = [
+    Plot("histogram", "The gaps of the sampled assemblies.", _histogram, needs=("histogram",)),
     Plot("methods", "The gap by each method.", _methods),
     Plot(
         "min_max_chart",
