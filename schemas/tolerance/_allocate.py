@@ -88,6 +88,11 @@ class ToleranceAllocateRequest(MeasuredStack, Request):
                 dimension.mean_shift
             ):
                 refuse(("processes", index, "min_tolerance"), "It would screen out the shifted mean.")
+            if process.min_tolerance < 1e-6 * abs(sum(dimension._deviations())):
+                refuse(
+                    ("processes", index, "min_tolerance"),
+                    "It vanishes beside the deviations. Move the nominal into the band.",
+                )
         if self.target.method == "reject_rate" and not self._stays_linear():
             refuse(
                 "expression",
@@ -138,4 +143,7 @@ class ToleranceAllocateResult(Result):
     tolerances: Annotated[list[AllocatedTolerance], Field(description="In the order of the processes.")]
     stack: Annotated[ToleranceStack, Field(description="With the new bands, for tolerance/analyze.")]
     performance: Annotated[AllocationOutcome, Field(description="With the new tolerances.")]
-    initial: Annotated[AllocationOutcome, Field(description="With the tolerances of the request.")]
+    initial: Annotated[
+        AllocationOutcome | None,
+        Field(description="With the tolerances of the request; null if the expression fails there."),
+    ]

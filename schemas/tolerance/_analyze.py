@@ -1,10 +1,10 @@
 """tolerance/analyze: a stack-up by every usual method."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from schemas._base import Output, Result, SeededRequest, about
+from schemas._base import Output, Result, SeededRequest, about, refuse
 from schemas.tolerance._figures import GapRange, GapRegression, Interval, RejectRate
 from schemas.tolerance._stack import LARGEST, SMALLEST, Distribution, MeasuredStack, ToleranceLimits
 
@@ -30,6 +30,12 @@ class ToleranceAnalyzeRequest(MeasuredStack, SeededRequest):
     ] = None
 
     _work_field = ("samples",)
+
+    @model_validator(mode="after")
+    def _enough_samples_to_fit(self) -> Self:
+        if self.samples < 2 * len(self.dimensions):
+            refuse("samples", f"The regression needs at least {2 * len(self.dimensions)} samples.")
+        return self
 
     def _estimated_seconds(self) -> float:
         varying = sum(dimension._varies() for dimension in self.dimensions)

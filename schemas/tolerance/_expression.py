@@ -175,13 +175,13 @@ class _Parser:
         name = token.text[1:-1].replace("``", "`") if token.kind == "quoted" else token.text
         if name in self.slots:
             return self.slots[name]
-        if token.text in _CONSTANTS and name.upper() not in self.slots:  # beside an E, e is a slip
-            return _CONSTANTS[name]
-        _fail(
-            token,
-            f"'{name[:100]}' is not a dimension. Did you mean '{nearest_name(name, [*self.slots])}'? "
-            "A name with spaces or operators goes between backticks.",
-        )
+        if token.text not in _CONSTANTS or name.upper() in self.slots:  # beside an E, e is a slip
+            _fail(
+                token,
+                f"'{name[:100]}' is not a dimension. Did you mean '{nearest_name(name, [*self.slots])}'? "
+                "A name with spaces or operators goes between backticks.",
+            )
+        return _CONSTANTS[name]
 
     def call(self, token: _Token) -> Operand:
         function = FUNCTIONS.get(token.text.lower())

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from schemas._base import Input, Location, about, refuse
 from schemas.datasets._data import Data, ReadsData
+from schemas.datasets._units import conversion_factor
 from schemas.tolerance._columns import check_column, check_size
 from schemas.tolerance._expression import FUNCTIONS, MAX_LENGTH, ExpressionError, Program, parse
 
@@ -82,8 +83,8 @@ class StackDimension(Input):
     unit: Annotated[
         str | None,
         about(
-            "Its unit, if not the stack's, as for an angle. Its column is converted to this; its own figures "
-            "are used as given, so the sensitivity or the expression must allow for it.",
+            "Only for another kind of quantity than the gap, such as an angle. Its column is converted to "
+            "this unit, and its sensitivity is per this unit.",
             "deg",
             min_length=1,
             max_length=32,
@@ -110,7 +111,7 @@ class StackDimension(Input):
         if "normal" not in self.distribution and self.sigma_level != _DEFAULT_SIGMA_LEVEL:
             refuse("sigma_level", f"A {self.distribution} distribution has no sigma level.")
         lower, upper = self._deviations()
-        if self.distribution == "screened_normal" and abs(self.mean_shift) > (upper - lower) / 2:
+        if self.distribution == "screened_normal" and abs(self.mean_shift) > (upper - lower) / 2 * (1 + 1e-8):
             refuse("mean_shift", "The mean of a screened process must stay within the band.")
         return self
 
@@ -166,6 +167,15 @@ class ToleranceStack(Input):
             self._program()
         except ExpressionError as error:
             refuse("expression", str(error))
+        return self
+
+    @model_validator(mode="after")
+    def _one_unit_of_a_kind(self) -> Self:
+        for index, dimension in enumerate(self.dimensions):
+            if dimension.unit and conversion_factor(dimension.unit, self.unit) not in (None, 1):
+                refuse(
+                    ("dimensions", index, "unit"), f"Give this dimension in the stack's unit, {self.unit}."
+                )
         return self
 
     def _program(self) -> Program | None:

@@ -1,0 +1,183 @@
+"""The tail of a weighted sum of independent dimensions, to a small relative error however rare it is.
+
+Each term is counted down from its own top, as a shortfall ≥ 0. The sum passes a limit when the shortfalls
+add up to less than the `room` between the top of the sum and the limit, so only [0, room] needs a grid: it
+closes in as the limit nears the worst case. The masses are tilted by exp(-θx), which commutes with
+convolution, so that the FFT's rounding is small beside the tail and not only beside the peak.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, optimize, special
+
+from solvers.tolerance._kernels import Floats
+from solvers.tolerance._spreads import Continuous, Measured, Normal, Spread
+
+Term = tuple[float, Spread]
+"""A slope and the spread that it multiplies."""
+Tick = Callable[[], None]
+"""Called often during long work."""
+
+_FIRST_CELLS, _MOST_CELLS = 2**12, 2**19
+_ACCURACY = 1e-5
+_PIECES = 1024
+_GAUSS_PLACES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
+_MOST_PAIRS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Tail:
+    probability: float
+    error: float = 0.0
+
+
+def tail_above(terms: Sequence[Term], limit: float, tie: float, tick: Tick, *, refine: bool = True) -> Tail:
+    """P(sum > limit). Sums of measured values within `tie` of each other, or of the limit, are equal."""
+    smooth, measured = _separate(terms)
+    atoms = [(slope * spread.distinct[0], spread.distinct[1]) for slope, spread in measured]
+    atoms_top = sum(float(values.max()) for values, _ in atoms)
+    room = atoms_top + sum(_ends(term)[1] for term in smooth) - limit - (0 if smooth or not atoms else tie)
+    if room <= 0:
+        return Tail(0.0)
+    shortfalls, weights, blur = _sum_atoms(
+        [(values.max() - values, p) for values, p in atoms], room, tie, tick
+    )
+    if not smooth:
+        sure, likely, possible = (weights[shortfalls < room + shift].sum() for shift in (-blur, 0, blur))
+        return Tail(min(float(likely), 1), float(max(likely - sure, possible - likely)))
+    if len(smooth) == 1 and isinstance(normal := smooth[0][1], Normal):
+        return Tail(min(float(weights @ special.ndtr((atoms_top - limit - shortfalls) / normal.sigma)), 1))
+
+    span = min(room, sum(top - bottom for bottom, top in map(_ends, smooth)))
+    tilt = _saddle_point(smooth, span, tick)
+
+    def on_grid(cells: int) -> float:
+        nodes, cumulative = _cumulative(smooth, span, cells, tilt, tick)
+        shares = np.interp(room - shortfalls, nodes, cumulative, left=0, right=1)
+        return min(float(weights @ shares), 1)
+
+    cells, error = _FIRST_CELLS, math.inf
+    probability = on_grid(cells)
+    while refine and error > _ACCURACY * probability and cells < _MOST_CELLS:
+        cells, coarser = 2 * cells, probability
+        probability = on_grid(cells)
+        error = abs(probability - coarser)
+    return Tail(probability, min(error, 1))
+
+
+def _separate(terms: Sequence[Term]) -> tuple[list[tuple[float, Continuous]], list[tuple[float, Measured]]]:
+    """The terms with a density, all normals merged into one, and the measured terms."""
+    terms = [(slope, spread) for slope, spread in terms if slope * spread.sigma]
+    sigma = math.hypot(*(slope * spread.sigma for slope, spread in terms if isinstance(spread, Normal)))
+    smooth: list[tuple[float, Continuous]] = [(1.0, Normal(sigma))] if sigma else []
+    smooth += [(slope, spread) for slope, spread in terms if not isinstance(spread, Normal | Measured)]
+    return smooth, [(slope, spread) for slope, spread in terms if isinstance(spread, Measured)]
+
+
+def _ends(term: tuple[float, Continuous]) -> tuple[float, float]:
+    slope, spread = term
+    first, second = (slope * end for end in spread.support)
+    return min(first, second), max(first, second)
+
+
+def _cumulative(
+    terms: Sequence[tuple[float, Continuous]], span: float, cells: int, tilt: float, tick: Tick
+) -> tuple[Floats, Floats]:
+    """The nodes from 0 to just past `span`, and P(sum of the shortfalls < node). `tilt` is θ × span."""
+    nodes = np.arange(cells, dtype=np.float64) * (span / (cells - 2))
+    exponents = tilt * nodes / span
+    tilted, log_scale = _convolve((_log(_masses(term, nodes)) - exponents for term in terms), tick)
+    masses = np.exp(np.minimum(_log(tilted) + exponents + log_scale, 0))
+    cumulative = np.cumsum(masses) - masses / 2
+    cumulative[0] = 0
+    return nodes, cumulative
+
+
+def _convolve(log_masses: Iterable[Floats], tick: Tick) -> tuple[Floats, float]:
+    """The convolution, cut to its inputs' length: masses that peak at 1, and the log of their scale."""
+    total, log_scale = None, 0.0
+    for logs in log_masses:
+        tick()
+        log_peak = max(float(logs.max()), -1e300)
+        masses, size = np.exp(logs - log_peak), 2 * len(logs)
+        if total is not None:
+            masses = np.maximum(fft.irfft(fft.rfft(total, size) * fft.rfft(masses, size))[: len(logs)], 0)
+        peak = float(masses.max()) or 1.0
+        total, log_scale = masses / peak, log_scale + log_peak + math.log(peak)
+    assert total is not None
+    return total, log_scale
+
+
+def _saddle_point(terms: Sequence[tuple[float, Continuous]], span: float, tick: Tick) -> float:
+    """The θ × span that brings the mean of the shortfalls' sum down to `span`."""
+    tick()
+    places = np.linspace(0, 1, _PIECES)
+    logs = np.maximum([_log(_masses(term, span * places)) for term in terms], -1e300)
+
+    def excess(tilt: float) -> float:
+        return float((special.softmax(logs - tilt * places, axis=1) @ places).sum()) - 1
+
+    if excess(0) <= 0:
+        return 0.0
+    steepest = 4000.0
+    return steepest if excess(steepest) > 0 else float(optimize.brentq(excess, 0, steepest, xtol=1e-3))
+
+
+def _masses(term: tuple[float, Continuous], nodes: Floats) -> Floats:
+    """The term's shortfall on the nodes, by quadrature on pieces that resolve both it and the grid."""
+    slope, spread = term
+    bottom, top = _ends(term)
+    beyond = nodes[-1] + nodes[1]
+    edges = np.union1d(np.linspace(0, top - bottom, _PIECES + 1), np.append(nodes, beyond))
+    edges = edges[edges <= min(top - bottom, beyond)]
+    halves = np.diff(edges)[:, None] / 2
+    places = edges[:-1, None] + halves * (1 + _GAUSS_PLACES)
+    weights = halves * _GAUSS_WEIGHTS * spread.density((top - places) / slope) / abs(slope)
+    return _share_out(places.ravel() / nodes[1], weights.ravel(), len(nodes))
+
+
+def _share_out(places: Floats, weights: Floats, size: int) -> Floats:
+    """Split each weight between the two nearest nodes. That keeps the mean, even of a very narrow term."""
+    below = places.astype(np.intp)
+    upper = weights * (places - below)
+    shared = np.bincount(below, weights - upper, size)[:size] + np.bincount(below + 1, upper, size)[:size]
+    return np.asarray(shared, dtype=np.float64)
+
+
+def _sum_atoms(
+    terms: Sequence[tuple[Floats, Floats]], room: float, tie: float, tick: Tick
+) -> tuple[Floats, Floats, float]:
+    """The values under `room` of a sum of discrete terms, their probabilities, and how far they may be off.
+
+    They are listed exactly while that is affordable, as it is for readings in steps of a gauge.
+    """
+    terms = [(values[values < room], weights[values < room]) for values, weights in terms]
+    total, chances = np.zeros(1), np.ones(1)
+    for index, (values, weights) in enumerate(terms):
+        tick()
+        if len(total) * len(values) > _MOST_PAIRS:
+            return _sum_atoms_on_grid([(total, chances), *terms[index:]], room, tick)
+        total, chances = np.add.outer(total, values).ravel(), np.multiply.outer(chances, weights).ravel()
+        order = np.flatnonzero(total < room)
+        order = order[np.argsort(total[order])]
+        starts = np.flatnonzero(np.diff(total[order], prepend=-np.inf) > tie / len(terms))
+        total, chances = total[order][starts], np.add.reduceat(chances[order], starts)
+    return total, chances, 0.0
+
+
+def _sum_atoms_on_grid(
+    terms: Sequence[tuple[Floats, Floats]], room: float, tick: Tick
+) -> tuple[Floats, Floats, float]:
+    span = min(room, sum(float(values.max()) for values, _ in terms))
+    step = span / (_MOST_CELLS - len(terms) - 1)
+    shared = (_log(_share_out(values / step, weights, _MOST_CELLS)) for values, weights in terms)
+    masses, log_scale = _convolve(shared, tick)
+    return step * np.arange(_MOST_CELLS, dtype=np.float64), masses * math.exp(log_scale), step * len(terms)
+
+
+def _log(values: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(values)
