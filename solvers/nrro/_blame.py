@@ -73,6 +73,7 @@ def blame(
             if repeatable
             else [abs(frequency - rates.shaft * max(round(frequency / rates.shaft), 1))]
         )
+        # Besides its neighbours, the drift can hide a part of a line of only a few cycles.
         neighbours = np.abs(np.delete(frequencies, index) - frequency)
         lines.append(
             DiagnosedLine(
@@ -82,7 +83,7 @@ def blame(
                 label=name.label(rates) if name else None,
                 repeatable=repeatable,
                 status=_status(name, votes[name], causes),
-                resolved=bool(min([*hiding, *neighbours], default=np.inf) >= _RESOLVED),
+                resolved=bool(min([*hiding, *neighbours, frequency / 4]) >= _RESOLVED),
                 causes=causes,
             )
         )
@@ -107,5 +108,5 @@ def _status(name: Harmonic | None, probability: float, causes: list[LineCause]) 
     if name is None:
         return "unexplained"
     if name.repeatable:
-        return "repeatable"
+        return "repeatable" if probability > _SURE else "ambiguous"
     return "explained" if probability > _SURE and len(causes) == len(causes[0].orders) == 1 else "ambiguous"

@@ -17,6 +17,7 @@ Floats = NDArray[np.float64]
 MOST_LINES = 150
 _MOST_ROUNDS = 30
 _FAINTEST = 1e-4  # of the strongest line
+_SPIKE = 5  # times what 95% of the residuals stay below: ten sigmas of normal noise
 _CLOSEST = 0.3  # bins; two lines nearer than this are fitted as one
 
 
@@ -32,17 +33,26 @@ class Detection:
     crowded: bool
     """There were more lines than could be fitted."""
 
+    def spikes(self) -> NDArray[np.bool_]:
+        """A few readings far outside the noise: dust or a dropout. Many are part of the signal, and stay."""
+        size = np.abs(self.residual)
+        far = size > max(
+            _SPIKE * np.quantile(size, 0.95), 0.01 * np.abs(self.sinusoids.amplitudes).max(initial=0), 1e-3
+        )
+        return far & (far.mean() <= 0.01)
+
 
 def detect(times: Floats, values: Floats, revolutions: float, lowest: float, reporter: Reporter) -> Detection:
     """`times` run from −1/2 to 1/2 over about `revolutions` turns. What is slower than `lowest` is drift."""
     offset, scale = float(np.median(values)), float(np.ptp(values)) or 1.0
     scaled = (values - offset) / scale
     drift = Drift(times, max(round(lowest * 0.75), 1))
-    search = _Search(times, Fitter(times, scaled, drift, reporter), lowest)
+    quantum = float(np.diff(np.unique(scaled)).min(initial=1))
+    search = _Search(times, Fitter(times, scaled, drift, reporter), lowest, quantum)
     warp = _coarse_warp(times, scaled - drift.of(scaled), revolutions)
     fit = search.fitter.refine(Sinusoids(np.empty(0), np.empty(0, complex), warp))
     for round_number in range(_MOST_ROUNDS):
-        reporter.report(0.85 * (1 - 0.8**round_number), f"{len(fit.sinusoids.frequencies)} lines found")
+        reporter.report(1 - 0.8**round_number, f"{len(fit.sinusoids.frequencies)} lines found")
         if not (peaks := search.next_peaks(fit)):
             break
         fit = search.without_collisions(search.fitter.refine(fit.sinusoids.plus(peaks)))
@@ -63,8 +73,8 @@ def detect(times: Floats, values: Floats, revolutions: float, lowest: float, rep
 class _Search:
     """The steps of the search, and the places that it has tried in vain."""
 
-    def __init__(self, times: Floats, fitter: Fitter, lowest: float) -> None:
-        self.fitter, self._times, self._lowest = fitter, times, lowest
+    def __init__(self, times: Floats, fitter: Fitter, lowest: float, quantum: float) -> None:
+        self.fitter, self._times, self._lowest, self._quantum = fitter, times, lowest, quantum
         self._interval = sampling_interval(times)
         self._tried: list[float] = []
 
@@ -72,7 +82,7 @@ class _Search:
         """Peaks well apart and of like height: a much lower one may be the side lobe of a higher."""
         lines = fit.sinusoids
         taken = np.array([*lines.frequencies, *self._tried, math.inf])
-        least = max(_FAINTEST * np.abs(lines.amplitudes).max(initial=0), 1e-6)
+        least = self._faintest(fit)
         chosen: list[float] = []
         for frequency, height in zip(*self._periodogram(fit).peaks(self._lowest), strict=True):
             if height < least or len(chosen) + len(lines.frequencies) >= MOST_LINES:
@@ -94,28 +104,33 @@ class _Search:
             fit = self.fitter.refine(fit.sinusoids.only(~lost))
 
     def without_noise(self, fit: Fit) -> tuple[Fit, Floats]:
-        """Drop the lines that noise could have made. Also gives the noise's variance as if white, at each."""
+        """Drop the lines that noise could have made. Also gives the noise at each, as a white variance."""
         while True:
             frequencies, rest = fit.sinusoids.frequencies, self._periodogram(fit)
             tests = [rest.noise_at(frequency, frequencies, self._lowest) for frequency in frequencies]
             power, multiple = np.array(tests).reshape(-1, 2).T
             noise = power * len(self._times) / (4 * HANN_BANDWIDTH)
-            # A line's variance is taken as under the window, which leaves room for the leakage of a plain fit.
+            # The window's wider bandwidth leaves room for the leakage of a fit without one.
             needed = multiple * 2 * HANN_BANDWIDTH * noise * np.abs(fit.variances()[0])
-            heights = np.abs(fit.sinusoids.amplitudes)
-            merit = heights**2 / np.maximum(needed, (_FAINTEST / 2 * heights.max(initial=0)) ** 2 + 1e-300)
+            merit = np.abs(fit.sinusoids.amplitudes) ** 2 / np.maximum(needed, self._faintest(fit) ** 2 / 2)
             if np.all(merit >= 1):
                 return fit, noise
             # Close lines blur each other, so the better of two gets another hearing alone.
             weak = (merit < 1) & ~_has_better_neighbour(frequencies, -merit, 2)
             fit = self.without_collisions(self.fitter.refine(fit.sinusoids.only(~weak)))
 
+    def _faintest(self, fit: Fit) -> float:
+        """Readings that are rounded to a step, with too little noise to blur it, hold lines of their own."""
+        rounding = 0.3 * self._quantum if fit.residual.std() < self._quantum / 2 else 0.0
+        return max(_FAINTEST * np.abs(fit.sinusoids.amplitudes).max(initial=0), rounding, 1e-6)
+
     def _periodogram(self, fit: Fit) -> Periodogram:
         return Periodogram.of(fit.sinusoids.clock(self._times), fit.residual, self._interval)
 
 
 def _has_better_neighbour(frequencies: Floats, merit: Floats, reach: float) -> NDArray[np.bool_]:
-    return ((np.abs(frequencies[:, None] - frequencies) < reach) & (merit[:, None] < merit)).any(axis=1)
+    near = np.abs(frequencies[:, None] - frequencies) < reach
+    return np.asarray((near & (merit[:, None] < merit)).any(axis=1))
 
 
 def _coarse_warp(times: Floats, values: Floats, revolutions: float) -> Floats:

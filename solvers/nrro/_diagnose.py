@@ -10,7 +10,7 @@ from schemas import Notice, Table
 from schemas.nrro import DiagnosedLine, NrroDiagnoseRequest, NrroDiagnoseResult
 from schemas.nrro._diagnose import sampling_interval
 from schemas.nrro._lines import Harmonic, Rates, parse_label, rolling_rates
-from solvers._progress import Progress, no_progress
+from solvers._progress import Progress, no_progress, stage
 from solvers.nrro._blame import Suspects, blame, suspects_of, weakest_reported
 from solvers.nrro._detect import MOST_LINES, Detection, detect
 from solvers.nrro._identify import Identity, Tolerances, identify
@@ -37,7 +37,13 @@ def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> 
     bearing, suspects = preload(design, operation.preload_n), suspects_of(request)
     rates = rolling_rates(design, operation.rotating_ring, bearing.angle)
     nominal = np.array(rates) * (operation.speed_rpm / 60 * duration)
-    found = detect(times, readings, nominal[0], _lowest_frequency(suspects, rates, nominal[0]), reporter)
+    lowest = _lowest_frequency(suspects, rates, nominal[0])
+    found = detect(times, readings, nominal[0], lowest, Reporter(stage(reporter.report, 0, 0.6)))
+    notices = incomplete_rows("", request, len(times))
+    if (spikes := found.spikes()).any():
+        notices.append(_spike_notice(seconds[spikes]))
+        seconds, times, readings = seconds[~spikes], times[~spikes], readings[~spikes]
+        found = detect(times, readings, nominal[0], lowest, Reporter(stage(reporter.report, 0.6, 0.9)))
     reporter.report(0.9, "Naming the lines")
     identity = identify(
         found.sinusoids.frequencies,
@@ -57,7 +63,7 @@ def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> 
     nrro = readings - found.drift - rro
     shaft, cage, spin = identity.speeds / duration
     result = NrroDiagnoseResult(
-        warnings=_notices(request, bearing, found, identity, lines, rates),
+        warnings=notices + _notices(request, bearing, found, identity, lines, rates),
         direction=request.direction,
         speed_rpm=60 * shaft,
         speed_source="rro" if repeats.any() else "nrro" if any(names) else "nominal",
@@ -123,8 +129,7 @@ def _notices(
     rates: Rates,
 ) -> list[Notice]:
     operation = request.operation
-    notices = incomplete_rows("", request, len(found.residual))
-    notices += _speed_notices(operation.speed_rpm, identity, lines)
+    notices = _speed_notices(operation.speed_rpm, identity, lines)
     if blurred := [f"{line.frequency_hz:.5g} Hz" for line in lines if not line.resolved]:
         detail = (
             f"The trace is too short to part {len(blurred)} line(s) from a neighbour or from RRO: "
@@ -136,19 +141,32 @@ def _notices(
             f"At most {MOST_LINES} lines are fitted, strongest first. The others count as noise and NRRO."
         )
         notices.append(Notice(code="too_many_lines", detail=detail))
-    blamed = [line for line in lines if line.causes and not line.repeatable]
-    if (
-        largest := max((line.causes[0].waviness_um for line in blamed), default=0)
-    ) > bearing.approach * 1e6 / 2:
-        detail = (
-            f"Waviness of {largest:.3g} µm is large beside the {bearing.approach * 1e6:.3g} µm by which the preload "
-            "squeezes a ball. The estimates are linear, and some lines may be by-products of others."
-        )
-        notices.append(Notice(code="beyond_linear", detail=detail))
-    named = [name for line in blamed if (name := parse_label(line.label or ""))]
+    notices += _linearity_notices(bearing, bearing.gains[request.direction == "axial"], lines)
+    named = [name for line in lines if line.causes and (name := parse_label(line.label or ""))]
     return notices + resonance_notices(
         bearing, operation.rotor_mass_g, {request.direction: named}, rates, operation.speed_rpm
     )
+
+
+def _spike_notice(seconds: Floats) -> Notice:
+    detail = (
+        f"{len(seconds)} reading(s) far outside the noise were left out, the first at {seconds[0]:.9g} s."
+    )
+    return Notice(code="spikes_removed", detail=detail)
+
+
+def _linearity_notices(bearing: Preloaded, gain: float, lines: list[DiagnosedLine]) -> list[Notice]:
+    """Hertz contacts mix the orders, in proportion to the waviness squared over the approach."""
+    moving, approach = [line for line in lines if not line.repeatable], bearing.approach * 1e6
+    largest = max((line.causes[0].waviness_um for line in moving if line.causes), default=0)
+    mixed_nm = 300 * gain * largest**2 / approach
+    if largest < approach / 2 and all(line.amplitude_nm > mixed_nm for line in moving):
+        return []
+    detail = (
+        f"Waviness of {largest:.3g} µm, on balls squeezed by {approach:.3g} µm, has by-products:  "
+        f"lines under {mixed_nm:.2g} nm need no other cause. The estimates of waviness are linear."
+    )
+    return [Notice(code="beyond_linear", detail=detail)]
 
 
 def _speed_notices(nominal_rpm: float, identity: Identity, lines: list[DiagnosedLine]) -> list[Notice]:
@@ -166,7 +184,10 @@ def _speed_notices(nominal_rpm: float, identity: Identity, lines: list[Diagnosed
         return []
     detail = "The trace shows no RRO within the speed tolerance, so the shaft speed is uncertain."
     if near:
-        detail += f" There is a line at {near[0]:.5g} rpm: if that is the shaft, correct operation.speed_rpm."
+        detail += (
+            f" There is a line at {near[0]:.5g} rpm. If that is the shaft, the causes given are wrong: "
+            "correct operation.speed_rpm."
+        )
     return [Notice(code="speed_not_measured", detail=detail)]
 
 

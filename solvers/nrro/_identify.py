@@ -20,6 +20,7 @@ _BEAM = 400
 _LEAST_ODDS = 1e-6
 _FOREIGN = 0.01  # prior weight of a line that the bearing did not make, for each e-fold of frequency
 _LONE_SIDEBAND = 1e-3  # a ball makes radial lines in pairs
+_LONE_OVERTONE = 0.05  # RRO nearly always has a line at the shaft speed itself
 _SHARP, _BLURRED, _BLURRED_SHARE = 0.01, 0.2, 0.02  # bins; a hidden neighbour can pull a line aside
 _UNEXPLAINED = Harmonic(0, 0, 0)
 
@@ -66,10 +67,12 @@ def identify(
     beam = _Beam(np.zeros(1), nominal[None], (effects @ effects.T)[None], np.zeros((1, 0, 3), np.int64))
     lines = np.array(known, dtype=np.int64).reshape(-1, 3)
     lines *= np.where(lines @ nominal < 0, -1, 1)[:, None]
+    no_fundamental = np.all(np.abs(frequencies / nominal[0] - 1) > 1.05 * tolerances.speed)
     for frequency, sigma, amplitude in zip(frequencies, sigmas, amplitudes, strict=True):
         names = _within_reach(frequency, lines, nominal, tolerances)
         partners = frequencies[amplitudes > amplitude / 5]
         priors = _log_priors(names, ball_count) + _lone_sideband_penalty(beam, names, frequency, partners)
+        priors += math.log(_LONE_OVERTONE) * (no_fundamental & (names[:, 0] > 1) & ~names[:, 1:].any(axis=1))
         beam = _pruned(_extended(beam, names, priors, frequency, sigma), nominal, tolerances)
     weights = np.exp(beam.scores) / np.exp(beam.scores).sum()
     return Identity(

@@ -42,7 +42,7 @@ class Periodogram:
         return cls(cycles * (2 / interval), np.abs(rfft(grid)[: len(cycles)]) / blur)
 
     def peaks(self, lowest: float) -> tuple[Floats, Floats]:
-        """Frequencies and amplitudes of the peaks that may be lines, highest first. This errs on the bold side."""
+        """Frequencies and amplitudes of all peaks that might be lines, highest first."""
         heights, inner = self.amplitudes, self.amplitudes[1:-1]
         bold = inner**2 > (math.log(len(heights)) + 3) * self._rough_floor()[1:-1]
         tops = 1 + np.flatnonzero(bold & (inner > heights[:-2]) & (inner >= heights[2:]))

@@ -49,7 +49,7 @@ class Preloaded:
         return [math.sqrt(spring / mass) / (2 * math.pi) for spring in self.stiffness]
 
     def _ball_stiffness(self) -> tuple[float, float]:
-        """In units of load over approach: 3/2 along the normal, and a little across it as the normal tilts."""
+        """In units of load over approach: 3/2 along the normal, and a little across it as it tilts."""
         across, sine_squared = self.approach / (self.offset + self.approach), math.sin(self.angle) ** 2
         return 1.5 - (1.5 - across) * sine_squared, across + (1.5 - across) * sine_squared
 

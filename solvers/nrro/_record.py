@@ -114,7 +114,7 @@ def _aliasing(label: str, cycles: float, asked: RunoutSampling) -> SolverError:
     advice = (
         f"Set sampling.samples_per_revolution to {needed} or more, or leave it out."
         if asked.samples_per_revolution
-        else f"A record holds {MAX_STEPS} samples: ask for {max(MAX_STEPS // needed, 1)} revolutions or fewer."
+        else f"A record holds {MAX_STEPS} samples: ask for {max(MAX_STEPS // needed, 1)} revolutions at most."
     )
     return SolverError(
         code="aliasing",

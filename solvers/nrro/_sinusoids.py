@@ -67,7 +67,7 @@ class Sinusoids:
         return replace(self, frequencies=self.frequencies[chosen], amplitudes=self.amplitudes[chosen])
 
     def plus(self, frequencies: list[float]) -> "Sinusoids":
-        amplitudes = np.append(self.amplitudes, np.zeros(len(frequencies)))
+        amplitudes = np.append(self.amplitudes, np.zeros(len(frequencies))).astype(complex)
         return replace(self, frequencies=np.append(self.frequencies, frequencies), amplitudes=amplitudes)
 
     def at(self, times: Floats, pulse: Pulse) -> Floats:
@@ -124,7 +124,7 @@ class Fitter:
         residual = self._residual(sinusoids)
         for _ in range(_MOST_ITERATIONS):
             normal, gradient = self._normal_equations(sinusoids, residual)
-            cost = residual @ residual
+            cost = float(residual @ residual)
             step, settled = self._step(sinusoids, normal, gradient, cost / len(residual))
             for share in (1, 0.3, 0.1, 0.02):
                 trial = _moved(sinusoids, share * step)

@@ -51,7 +51,7 @@ class Spectrum:
     contact: Contact
 
     def lines_above(self, share: float) -> set[Harmonic]:
-        """Lines over this share of the strongest NRRO line of their direction, unless that one is all but still."""
+        """Lines over this share of their direction's strongest NRRO line, or of a tenth of the other's."""
         strongest = [lines.strongest_nrro for lines in (self.radial, self.axial)]
         return {
             line
@@ -183,7 +183,7 @@ class _Search:
         return named
 
     def _reaches(self, size: int) -> list[Integers]:
-        """Lines mix ever higher multiples of the orders. The widest search costs about as much as a lattice."""
+        """Ever higher multiples of the orders. The widest search costs about as much as a lattice."""
         turning, _, spin = self._orders
         multiples = [
             m for m in (1, 2, 4, 16, 64, 256) if m <= 2 or (1 + m * turning) * (1 + m * spin) <= size / 4

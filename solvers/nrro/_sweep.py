@@ -83,7 +83,7 @@ def _solve_all(
     request: NrroSweepRequest, waves: Waves, reporter: Reporter, threads: int, checkpoints: Checkpoints
 ) -> list[_Solved]:
     plan = request.sweep
-    clearances: Sequence[float | None] = plan.radial_clearance_um or [None]  # type: ignore[list-item]
+    clearances: Sequence[float | None] = plan.radial_clearance_um or [None]
     preloads = plan.preload_n or [request.operation.preload_n]
     settings = [*itertools.starmap(_Setting, itertools.product(preloads, clearances))]
     speeds = plan.speed_rpm or [request.operation.speed_rpm]
@@ -197,7 +197,7 @@ def _over_pressure(points: Sequence[RunoutSweepPoint], plan: RunoutSweep) -> Not
     least = min(point.peak_contact_pressure_mpa for point in points)
     return Notice(
         code="no_point_within_limit",
-        detail=f"There is no best point: the least peak contact pressure is {least:.0f} MPa, over the limit of "
+        detail=f"There is no best point: the least contact pressure is {least:.0f} MPa, over the limit of "
         f"{plan.max_contact_pressure_mpa:g} MPa. Sweep lower preloads.",
     )
 

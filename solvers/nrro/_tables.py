@@ -22,7 +22,7 @@ def amplitude_spectrum(signal: Floats) -> tuple[Floats, Floats]:
 
 
 def thinned_spectra(frequencies: Floats, top: float, **spectra: Floats) -> dict[str, Floats]:
-    """Spectra up to the frequency `top`. Where rows must be merged, the highest is kept, so no peak is lost."""
+    """Spectra up to the frequency `top`. Merged rows keep their highest value, so no peak is lost."""
     count = max(int(np.searchsorted(frequencies, top, side="right")), 1)
     starts = np.arange(0, count, math.ceil(count / _MOST_SPECTRUM_ROWS))
     middles = np.add.reduceat(frequencies[:count], starts) / np.diff(starts, append=count)
