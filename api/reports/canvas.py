@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -28,18 +29,27 @@ _NO_METADATA = {"svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]), "pn
 
 def render(plot: Plot, job: FinishedJob, image_format: str) -> bytes:
     file = io.BytesIO()
+    with drawn(plot, job) as figure:
+        # Outlines look the same everywhere. A script that our fonts lack is left to the viewer's.
+        matplotlib.rcParams["svg.fonttype"] = "path" if _has_every_glyph(figure) else "none"
+        figure.savefig(file, format=image_format, metadata=_NO_METADATA[image_format])
+    return file.getvalue()
+
+
+@contextmanager
+def drawn(plot: Plot, job: FinishedJob) -> Iterator[Figure]:
+    """The figure, while the style holds. The style is global, so one process draws one figure at a time."""
     style = matplotlib.style.context(["default", _STYLE, {"font.family": _families()}])
     with style, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure()
         plot.draw(figure, job)
+        for text in figure.findobj(Text):
+            text.set_text(printable(text.get_text()))
         for axes in figure.axes:
             if type(axes.xaxis.get_major_locator()) is AutoLocator:
                 axes.xaxis.set_major_locator(_RoomyLocator(axes))
-        # Outlines look the same everywhere. A script that our fonts lack is left to the viewer's.
-        with matplotlib.rc_context({"svg.fonttype": "path" if _has_every_glyph(figure) else "none"}):
-            figure.savefig(file, format=image_format, metadata=_NO_METADATA[image_format])
-    return printable(file.getvalue().decode()).encode() if image_format == "svg" else file.getvalue()
+        yield figure
 
 
 class _RoomyLocator(AutoLocator):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-import fontpkg
+import fontpkg  # type: ignore[import-untyped]
 
 THAI_FAMILY = "Sarabun"
 

@@ -1,7 +1,8 @@
 """A stored request as tables of values with their units and meanings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import methodcaller
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -14,23 +15,27 @@ Model = type[BaseModel] | None
 
 _ALL_DIGITS = 15
 _MOST_VALUES = 100
+# A stack states its unit in a field of its own, and these are in that unit.
+_SIZES = {
+    "nominal",
+    "upper_deviation",
+    "lower_deviation",
+    "zone",
+    "mean_shift",
+    "lower",
+    "upper",
+    "gauge_resolution",
+}
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One value of the request."""
+    """One value of the request. `unit` comes from the field's name, so a whole column shares it."""
 
     label: str
-    value: Any
-    unit: str
-    meaning: str
-
-    @property
-    def text(self) -> str:
-        """The value as it was given, without its unit."""
-        if isinstance(self.value, list) and len(self.value) > _MOST_VALUES:
-            return f"{counted(len(self.value), 'value')}: {cell(self.value[:5], _ALL_DIGITS)}, …"
-        return cell(self.value, _ALL_DIGITS)
+    text: str
+    unit: str = ""
+    meaning: str = ""
 
     @property
     def quantity(self) -> str:
@@ -45,55 +50,87 @@ class Section:
     entries: list[Entry]
 
 
+@dataclass(frozen=True)
+class _Place:
+    """What an object of the request inherits from those around it."""
+
+    model: Model
+    label: str = ""
+    unit: str = ""
+    size_unit: str = ""
+    sign: str = ""
+
+    def inside(self, name: str) -> "_Place":
+        words, unit = split_unit(name)
+        return _Place(
+            model=_model_of(self.model, name),
+            label=f"{self.label} › {words}" if self.label else words,
+            unit=unit or self.unit,
+            size_unit=self.size_unit,
+            sign="±" if name == "tolerances" else self.sign,
+        )
+
+    def of(self, record: Json) -> "_Place":
+        return replace(self, size_unit=record.get("unit") or self.size_unit)
+
+
 def input_sections(request: Json, model: Model) -> list[Section | Listing]:
     """Today's `model` only lends its descriptions: a field that it does not know is shown without one."""
-    sections: list[Section | Listing] = []
-    loose = {}
-    for name, value in request.items():
-        title, unit = split_unit(name)
-        if name == "labels":
-            continue
-        if isinstance(value, dict):
-            sections.append(Section(title, [*_entries(value, _model_of(model, name), unit)]))
-        elif _holds_objects(value):
-            sections.append(_side_by_side(title, value, _model_of(model, name)))
-        else:
-            loose[name] = value
-    sections.append(Section("Other inputs" if sections else "", [*_entries(loose, model)]))
+    top = _Place(model).of(request)
+    objects = {
+        name: value for name, value in request.items() if isinstance(value, dict) or _holds_objects(value)
+    }
+    loose = {name: value for name, value in request.items() if name not in objects}
+    objects.pop("labels", None)
+    sections = [section for name, value in objects.items() for section in _sections(value, top.inside(name))]
+    sections.append(Section("Other inputs" if sections else "", [*_entries(loose, top)]))
     return [section for section in sections if isinstance(section, Listing) or section.entries]
 
 
-def _entries(record: Json, model: Model, outer_unit: str = "", prefix: str = "") -> Iterator[Entry]:
+def _sections(value: Any, place: _Place) -> Iterator[Section | Listing]:
+    if isinstance(value, dict):
+        lists = {name: items for name, items in value.items() if _holds_objects(items)}
+        rest = {name: item for name, item in value.items() if name not in lists}
+        yield Section(place.label, [*_entries(rest, replace(place, label=""))])
+        for name, items in lists.items():
+            yield from _sections(items, place.of(value).inside(name))
+    elif any(isinstance(item, dict) for record in value for item in record.values()):
+        for index, record in enumerate(value, 1):
+            yield from _sections(record, replace(place, label=f"{place.label} {index}"))
+    else:
+        yield _side_by_side(value, place)
+
+
+def _entries(record: Json, place: _Place) -> Iterator[Entry]:
+    place = place.of(record)
     for name, value in record.items():
-        words, unit = split_unit(name)
-        label, unit = f"{prefix}{words}", unit or outer_unit
-        if value is None or value == []:
-            continue
+        inner = place.inside(name)
         if isinstance(value, dict) and name in ("columns", "units"):
-            yield from _data_entries(f"{prefix}{words[:-1]}", value)
+            for column, given in value.items():  # the user's names, which stay as typed
+                text = counted(len(given), "row") if isinstance(given, list) else given
+                yield Entry(f"{inner.label.removesuffix('s')} › {column}", text)
         elif isinstance(value, dict):
-            yield from _entries(value, _model_of(model, name), unit, f"{label} › ")
-        elif _holds_objects(value):
-            for index, item in enumerate(value, 1):
-                yield from _entries(item, _model_of(model, name), unit, f"{label} {index} › ")
-        else:
-            field = model.model_fields.get(name) if model else None
-            meaning = (field.description or "") if field else ""
-            yield Entry(label, value, "" if isinstance(value, str | bool) else unit, meaning.replace("`", ""))
+            yield from _entries(value, inner)
+        elif value is not None and value != []:
+            field = place.model.model_fields.get(name) if place.model else None
+            meaning = (field.description or "").replace("`", "") if field else ""
+            text = with_unit(inner.sign + _text(value), place.size_unit if name in _SIZES else "")
+            yield Entry(inner.label, text, "" if isinstance(value, str | bool) else inner.unit, meaning)
 
 
-def _data_entries(label: str, by_column: Json) -> Iterator[Entry]:
-    """These keys are the user's names, and stay as typed."""
-    for name, value in by_column.items():
-        yield Entry(
-            f"{label} › {name}", counted(len(value), "row") if isinstance(value, list) else value, "", ""
-        )
+def _text(value: Any) -> str:
+    if isinstance(value, list) and len(value) > _MOST_VALUES and not isinstance(value[0], str):
+        return f"{counted(len(value), 'value')} from {_text(min(value))} to {_text(max(value))}"
+    return cell(value, _ALL_DIGITS)
 
 
-def _side_by_side(title: str, records: list[Json], model: Model) -> Listing:
-    rows = [{titled(one.label, one.unit): one.text for one in _entries(record, model)} for record in records]
+def _side_by_side(records: list[Json], place: _Place) -> Listing:
+    unnamed = replace(place, label="")
+    rows = [
+        {titled(one.label, one.unit): one.text for one in _entries(record, unnamed)} for record in records
+    ]
     heads = dict.fromkeys(head for row in sorted(rows, key=len, reverse=True) for head in row)
-    return listing(title, rows, *((head, lambda row, head=head: row.get(head)) for head in heads))  # type: ignore[misc]
+    return listing(place.label, rows, *((head, methodcaller("get", head)) for head in heads))
 
 
 def _holds_objects(value: Any) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from api.reports.answers import actuator, nrro, thrust, tolerance
+from api.reports import actuator, nrro, thrust, tolerance
 from api.reports.job import FinishedJob, Json
 from api.reports.parts import Plot, Presentation, Row
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from api.reports import marks
 from api.reports.job import FinishedJob, Json
-from api.reports.nrro_terms import DIRECTIONS
+from api.reports.nrro.terms import DIRECTIONS
 from api.reports.parts import Plot
-from api.reports.plots import marks
 from api.reports.wording import field_title, listed, number, quantity, split_unit
 
 if TYPE_CHECKING:

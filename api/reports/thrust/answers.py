@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from api.reports.job import Json, pick
 from api.reports.parts import Column, Listing, Presentation, Row, cell, listing
-from api.reports.plots import thrust_bearing, thrust_studies
-from api.reports.thrust_terms import OBJECTIVES, input_name, step_name, swept_title
+from api.reports.thrust import bearing_plots, study_plots
+from api.reports.thrust.terms import OBJECTIVES, input_name, step_name, swept_title
 from api.reports.wording import counted, listed, number, percent, quantity, split_unit, titled
 
 _MOST_STEPS_SUMMARIZED = 12
@@ -84,7 +84,7 @@ def _optimize(request: Json, result: Json) -> Iterator[Row]:
 
 def _sensitivity(request: Json, result: Json) -> Iterator[Row]:
     yield from _running(result["performance"])
-    for output, label in thrust_studies.OUTPUTS.items():
+    for output, label in study_plots.OUTPUTS.items():
         ranked = sorted(result["effects"], key=lambda effect: effect[output]["rank"])[:3]
         changes = [
             f"{input_name(effect['input'])} {quantity(effect[output]['change_percent'], '%', 3)}"
@@ -148,7 +148,7 @@ def _optimize_details(request: Json, result: Json) -> Iterator[Listing]:
 
 
 def _sensitivity_details(request: Json, result: Json) -> Iterator[Listing]:
-    outputs = thrust_studies.OUTPUTS.items()
+    outputs = study_plots.OUTPUTS.items()
     yield listing(
         "The effect of one step of each input",
         result["effects"],
@@ -167,7 +167,7 @@ def _sensitivity_details(request: Json, result: Json) -> Iterator[Listing]:
 def _tradeoff_details(request: Json, result: Json) -> Iterator[Listing]:
     steps = [{"step": place, **step} for place, step in enumerate(result["steps"], 1)]
     swept = [(swept_title(path), path) for path in result["swept"]]
-    for key, title in thrust_studies.DESIGNS.items():
+    for key, title in study_plots.DESIGNS.items():
         designs = [{**step, **(step[key] or {})} for step in steps]
         yield listing(
             title,
@@ -192,12 +192,12 @@ def _meets_limits(design: Json) -> str:
 
 
 PRESENTATIONS = {
-    "thrust/analyze": Presentation(_analyze, thrust_bearing.PLOTS, _analyze_details),
+    "thrust/analyze": Presentation(_analyze, bearing_plots.PLOTS, _analyze_details),
     "thrust/optimize": Presentation(
-        _optimize, [*thrust_bearing.PLOTS, thrust_studies.CANDIDATES], _optimize_details
+        _optimize, [*bearing_plots.PLOTS, study_plots.CANDIDATES], _optimize_details
     ),
     "thrust/sensitivity": Presentation(
-        _sensitivity, [*thrust_studies.SENSITIVITY, *thrust_bearing.PLOTS], _sensitivity_details
+        _sensitivity, [*study_plots.SENSITIVITY, *bearing_plots.PLOTS], _sensitivity_details
     ),
-    "thrust/tradeoff": Presentation(_tradeoff, thrust_studies.TRADEOFF, _tradeoff_details),
+    "thrust/tradeoff": Presentation(_tradeoff, study_plots.TRADEOFF, _tradeoff_details),
 }

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from api.reports import marks
 from api.reports.job import Columns, FinishedJob, Json
+from api.reports.marks import Floats
 from api.reports.parts import Plot
-from api.reports.plots import marks
-from api.reports.plots.marks import Floats
 from api.reports.wording import counted, quantity
 
 if TYPE_CHECKING:

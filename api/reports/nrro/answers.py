@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from operator import itemgetter
 
 from api.reports.job import Json
-from api.reports.nrro_terms import DIRECTIONS, SURFACES, source_name
+from api.reports.nrro import signal_plots, study_plots
+from api.reports.nrro.terms import DIRECTIONS, SURFACES, source_name
 from api.reports.parts import Column, Listing, Presentation, Row, listing
-from api.reports.plots import nrro_signals, nrro_studies
 from api.reports.wording import counted, listed, number, percent, quantity, split_unit
 
 _MOST_LINES_SUMMARIZED = 6
@@ -72,10 +72,10 @@ def _sweep(request: Json, result: Json) -> Iterator[Row]:
 
 def _lot(request: Json, result: Json) -> Iterator[Row]:
     if passed := result["lot_yield"]:
-        low, high = map(percent, passed["interval_percent"])
+        low, high, confidence = map(percent, [*passed["interval_percent"], request["confidence_percent"]])
         yield (
             "Yield",
-            f"{percent(passed['percent'])} ({low} to {high} at {percent(request['confidence_percent'])} confidence)",
+            f"{percent(passed['percent'])} ({low} to {high} at {confidence} confidence)",
         )
         yield "Rejected", f"{passed['rejected']:,} of {counted(result['bearings'], 'bearing')}"
     else:
@@ -123,6 +123,10 @@ def _measured(result: Json) -> Listing:
     return listing("Measured waviness, as it was read", result["measured_waviness"], *columns)
 
 
+def _labels(field: str) -> Column:
+    return split_unit(field)[0], lambda source: listed(line["label"] for line in source[field])
+
+
 def _simulate_details(request: Json, result: Json) -> Iterator[Listing]:
     yield _frequencies(result)
     contact = ("free_contact_angle_deg", "radial_clearance_um", "axial_deflection_um")
@@ -130,13 +134,7 @@ def _simulate_details(request: Json, result: Json) -> Iterator[Listing]:
     for direction in DIRECTIONS:
         title, lines = f"{direction.capitalize()} lines, strongest first", result[direction]["lines"]
         yield listing(title, lines, "label", _KIND, "frequency_hz", "amplitude_nm", most=_MOST_LINES_LISTED)
-    strongest: list[Column] = [
-        (
-            f"{name.capitalize()} lines",
-            lambda source, name=name: listed(line["label"] for line in source[f"{name}_lines"]),
-        )  # type: ignore[misc]
-        for name in DIRECTIONS
-    ]
+    strongest = _labels("radial_lines"), _labels("axial_lines")
     yield listing("Each source alone", result["sources"], ("Source", source_name), *_RMS, *strongest)
     yield _measured(result)
 
@@ -186,8 +184,8 @@ def _diagnose_details(request: Json, result: Json) -> Iterator[Listing]:
 
 
 PRESENTATIONS = {
-    "nrro/simulate": Presentation(_simulate, nrro_signals.SIMULATE, _simulate_details),
-    "nrro/sweep": Presentation(_sweep, [*nrro_studies.SWEEP, nrro_signals.WAVINESS], _sweep_details),
-    "nrro/lot": Presentation(_lot, nrro_studies.LOT, _lot_details),
-    "nrro/diagnose": Presentation(_diagnose, nrro_signals.DIAGNOSE, _diagnose_details),
+    "nrro/simulate": Presentation(_simulate, signal_plots.SIMULATE, _simulate_details),
+    "nrro/sweep": Presentation(_sweep, [*study_plots.SWEEP, signal_plots.WAVINESS], _sweep_details),
+    "nrro/lot": Presentation(_lot, study_plots.LOT, _lot_details),
+    "nrro/diagnose": Presentation(_diagnose, signal_plots.DIAGNOSE, _diagnose_details),
 }

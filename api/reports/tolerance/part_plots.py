@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from api.reports import marks
 from api.reports.job import FinishedJob
 from api.reports.parts import Plot
-from api.reports.plots import marks
 from api.reports.wording import listed, number, percent, titled
 
 if TYPE_CHECKING:
@@ -87,9 +87,7 @@ def _histogram(figure: Figure, job: FinishedJob) -> None:
         )
     marks.limit_lines(axes, result["lower_limit"], result["upper_limit"])
     indices = (
-        f"{name.capitalize()} {number(result[name], 3)}"
-        for name in ("cpk", "ppk")
-        if result[name] is not None
+        f"{name.capitalize()} {number(result[name])}" for name in ("cpk", "ppk") if result[name] is not None
     )
     axes.set(xlabel=_column_title(job), ylabel="Parts", title=listed(indices, ""))
     marks.legend(figure)

@@ -6,20 +6,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from api.reports.job import FinishedJob, Json, pick
+from api.reports import marks
+from api.reports.job import FinishedJob, pick
 from api.reports.parts import Plot
-from api.reports.plots import marks
-from api.reports.wording import number, resolved, titled
+from api.reports.tolerance.terms import dimension_units, span
+from api.reports.wording import number, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Span = tuple[float, float]
-
-
-def dimension_units(stack: Json) -> dict[str, str]:
-    return {dimension["name"]: dimension["unit"] or stack["unit"] for dimension in stack["dimensions"]}
 
 
 def _gap_limits(axes: Axes, job: FinishedJob) -> None:
@@ -30,13 +27,9 @@ def _gap_limits(axes: Axes, job: FinishedJob) -> None:
 def _beside(axes: Axes, texts: list[str]) -> None:
     """A column of text to the right of `named_rows`."""
     side = axes.secondary_yaxis("right")
-    side.set_ticks(range(len(texts)), texts)
+    side.set_ticks(range(len(texts)), [marks.wrapped(text, 40) for text in texts])
     side.tick_params(length=0, labelsize=8)
     side.spines["right"].set_visible(False)
-
-
-def _span_text(low: float, high: float) -> str:
-    return f"{resolved(low, high - low)} to {resolved(high, high - low)}" if high > low else number(low, 12)
 
 
 def _draw_spans(axes: Axes, rows: list[int], spans: list[Span], color: str, label: str = "") -> None:
@@ -48,9 +41,9 @@ def _draw_spans(axes: Axes, rows: list[int], spans: list[Span], color: str, labe
 
 def _ranges(figure: Figure, job: FinishedJob, spans: dict[str, Span], colors: list[str]) -> Axes:
     (axes,) = marks.named_rows(figure, [*spans])
-    for row, (span, color) in enumerate(zip(spans.values(), colors, strict=False)):
-        _draw_spans(axes, [row], [span], color)
-    _beside(axes, [_span_text(*span) for span in spans.values()])
+    for row, (ends, color) in enumerate(zip(spans.values(), colors, strict=False)):
+        _draw_spans(axes, [row], [ends], color)
+    _beside(axes, [span(*ends) for ends in spans.values()])
     _gap_limits(axes, job)
     return axes
 
@@ -97,7 +90,7 @@ def _min_max_chart(figure: Figure, job: FinishedJob) -> None:
     chart, worst = result["chart"], result["worst_case"]
     shown = [chart[index] for index in sorted(marks.largest([row["effect"] or 0 for row in chart]))]
     (axes,) = marks.named_rows(figure, [*(row["name"] for row in shown), "Gap, worst case"])
-    for sign, color, label in ((1, marks.BLUE, "Opens the gap"), (-1, marks.ORANGE, "Closes the gap")):
+    for sign, color, label in ((1, marks.BLUE, "Adds to the gap"), (-1, marks.ORANGE, "Takes from the gap")):
         alike = {place: row for place, row in enumerate(shown) if sign * (row["sensitivity"] or 0) > 0}
         spans = [
             (
@@ -109,8 +102,8 @@ def _min_max_chart(figure: Figure, job: FinishedJob) -> None:
         _draw_spans(axes, [*alike], spans, color, label)
     origin, called = (result["mean"], "mean") if result["nominal"] is None else (result["nominal"], "nominal")
     _draw_spans(axes, [len(shown)], [(worst["min"] - origin, worst["max"] - origin)], marks.GREY)
-    texts = [f"{_span_text(row['min'], row['max'])} {units[row['name']]}" for row in shown]
-    _beside(axes, [*texts, f"{_span_text(worst['min'], worst['max'])} {result['unit']}"])
+    texts = [span(row["min"], row["max"], units[row["name"]]) for row in shown]
+    _beside(axes, [*texts, span(worst["min"], worst["max"], result["unit"])])
     axes.axvline(0, color=marks.INK, linewidth=0.8)
     axes.set_xlabel(titled(f"Change of the gap from its {called}", result["unit"]))
     marks.say_how_many(axes, len(shown), len(chart), "dimensions that matter most")

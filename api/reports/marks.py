@@ -60,7 +60,7 @@ def wrapped(name: str, width: int = _NAME_WIDTH) -> str:
         while lines[index] and unicodedata.category(lines[index][0]) == "Mn":
             lines[index - 1], lines[index] = lines[index - 1] + lines[index][0], lines[index][1:]
     if len(lines) > _NAME_LINES:
-        lines = [*lines[: _NAME_LINES - 1], "…" + name[1 - width :]]
+        lines = [*lines[: _NAME_LINES - 1], "…" + printable(name)[1 - width :]]
     return "\n".join(lines)
 
 
@@ -94,8 +94,6 @@ def bars(axes: Axes, values: Sequence[float], title: str, color: str | Sequence[
 
 def histogram(axes: Axes, starts: Floats, ends: Floats, heights: Floats, **style: Any) -> None:
     axes.stairs(heights, np.append(starts, ends[-1:]), **{"fill": True, "color": SKY, **style})
-    axes.use_sticky_edges = False
-    axes.set_ylim(bottom=0, auto=None)
 
 
 def limit_lines(axes: Axes, *limits: float | None) -> None:
@@ -120,12 +118,12 @@ def whole_ticks(axes: Axes) -> None:
 
 def legend(figure: Figure, columns: int = 5) -> None:
     """One key under all the panels, where it can cover nothing."""
-    handles = {}
+    handles: dict[str, Any] = {}
     for axes in figure.axes:
         found, labels = axes.get_legend_handles_labels()
         handles |= dict(zip(labels, found, strict=True))
     if handles:
-        figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns)
+        figure.legend([*handles.values()], [*handles], loc="outside lower center", ncols=columns)
 
 
 def values(records: Sequence[Any], path: str) -> Floats:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from api.reports import marks
 from api.reports.job import FinishedJob, Json, pick
+from api.reports.marks import Floats
 from api.reports.parts import Plot
-from api.reports.plots import marks
-from api.reports.plots.marks import Floats
-from api.reports.thrust_terms import OBJECTIVES, input_name, step_name, swept_title
+from api.reports.thrust.terms import OBJECTIVES, input_name, step_name, swept_title
 from api.reports.wording import quantity
 
 if TYPE_CHECKING:

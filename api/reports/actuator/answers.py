@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from api.reports.actuator import plots
 from api.reports.job import Json, pick
 from api.reports.parts import Listing, Presentation, Row, listing
-from api.reports.plots import actuator
 from api.reports.wording import counted, number, quantity, split_unit, with_unit
 
 
@@ -61,6 +61,6 @@ def _fit_details(request: Json, result: Json) -> Iterator[Listing]:
 
 
 PRESENTATIONS = {
-    "actuator/fit": Presentation(_fit, actuator.PLOTS, _fit_details),
-    "actuator/profile": Presentation(_profile, actuator.PLOTS, _profile_details),
+    "actuator/fit": Presentation(_fit, plots.PLOTS, _fit_details),
+    "actuator/profile": Presentation(_profile, plots.PLOTS, _profile_details),
 }

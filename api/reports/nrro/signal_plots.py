@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from api.reports import marks
 from api.reports.job import Columns, FinishedJob, Json
-from api.reports.nrro_terms import DIRECTIONS, SURFACES, source_name
+from api.reports.marks import Floats
+from api.reports.nrro.terms import DIRECTIONS, SURFACES, source_name
 from api.reports.parts import Plot
-from api.reports.plots import marks
-from api.reports.plots.marks import Floats
 from api.reports.wording import number
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from api.reports import marks
 from api.reports.job import FinishedJob
 from api.reports.parts import Plot
-from api.reports.plots import marks
 from api.reports.wording import quantity
 
 if TYPE_CHECKING:
