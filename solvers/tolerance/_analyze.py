@@ -142,6 +142,6 @@ def _sampling_notices(
         )
         notices.append(Notice(code="few_rejects", detail=detail))
     if not stack.linear and stack.known_slopes[stack.varying].any() and run.sigma < 100 * stack.rounding:
-        detail = "The tolerances are lost in rounding. Write the expression in deviations from nominal."
+        detail = "Rounding swamps the tolerances. Write the expression in deviations from nominal."
         notices.append(Notice(code="precision_lost", detail=detail))
     return notices

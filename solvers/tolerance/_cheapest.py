@@ -7,6 +7,7 @@ number, λ, to find.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from scipy import optimize
@@ -19,7 +20,7 @@ Cuts = Callable[[Floats], Floats]
 """Smooth conditions that the target implies, each met where it is not positive."""
 
 _MOST_ROUNDS = 60
-_SETTLED = 1e-8  # the relative saving at which a search stops
+_SETTLED = 1e-7  # the relative saving at which a search stops
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,33 +36,44 @@ class Costs:
     def total(self, x: Floats) -> float:
         return float(self.each(x).sum())
 
-    def widest_along(self, start: Floats, rates: Floats, excess: Excess) -> Floats:
-        """The last point that meets the target on start + s·rates, within the bounds. The tightest must."""
+    def widest_along(self, start: Floats, rates: Floats, *excesses: Excess) -> Floats:
+        """The last point on start + s·rates, held to the bounds, that meets the target; else the tightest.
+
+        The last of `excesses` decides. Any before it are cheap guesses at it, which shorten its search.
+        """
 
         def point(distance: float) -> Floats:
             return np.clip(start + distance * rates, self.tightest, self.loosest)
 
-        ends = np.array([self.tightest, self.loosest])
-        reaches = ((ends - start) / rates)[:, np.isfinite(start)]
-        first, last = reaches.min(initial=0) - 1, reaches.max(initial=0) + 1
-        if excess(point(last)) <= 0:
-            return point(last)
-        if excess(point(first)) > 0:
-            return self.tightest
-        distance, back = (
-            optimize.brentq(lambda s: excess(point(s)), first, last, xtol=1e-13, maxiter=300),
-            1e-13,
-        )
-        while excess(point(distance)) > 0:
-            distance, back = distance - back, 4 * back
+        def excess_at(excess: Excess, distance: float) -> float:
+            return excess(point(distance))
+
+        reaches = ((np.array([self.tightest, self.loosest]) - start) / rates)[:, np.isfinite(start)]
+        first, last, distance = reaches.min(initial=0) - 1, reaches.max(initial=0) + 1, 0.0
+        for excess in excesses:
+            distance = _last_met(partial(excess_at, excess), distance, first, last)
         return point(distance)
 
-    def under_budget(self, weights: Floats, power: int, excess: Excess) -> Floats:
+    def under_budget(self, weights: Floats, power: int, *excesses: Excess) -> Floats:
         """The optimum, if the excess rises with Σ weight·tolerance^power. A weight of 0 is free to loosen."""
         rates = 1 / (self.exponents + power)
         with np.errstate(divide="ignore"):
             start = rates * (np.log(self.exponents * self.coefficients) - np.log(weights))
-        return self.widest_along(start, rates, excess)
+        return self.widest_along(start, rates, *excesses)
+
+
+def _last_met(excess: Callable[[float], float], guess: float, first: float, last: float) -> float:
+    """Where a rising function reaches 0, on the side where it is not positive; else `first` or `last`."""
+    excess = cache(excess)
+    near, step = guess, -0.01 if excess(guess) > 0 else 0.01
+    while (excess(far := min(max(near + step, first), last)) > 0) == (excess(guess) > 0):
+        if far == (first if step < 0 else last):
+            return far
+        near, step = far, 4 * step
+    root, back = optimize.brentq(excess, near, far, xtol=1e-11, maxiter=300), 1e-11
+    while excess(root) > 0:
+        root, back = max(root - back, min(near, far)), 4 * back
+    return root
 
 
 def by_reweighting(costs: Costs, x: Floats, excess: Excess) -> Floats:
@@ -74,7 +86,8 @@ def by_reweighting(costs: Costs, x: Floats, excess: Excess) -> Floats:
         rises = _rises(x, excess)
         if not rises.max() > 0:
             break
-        aim = costs.under_budget(np.maximum(rises, 1e-12 * rises.max()) * np.exp(-2 * x), 2, excess)
+        weights = np.maximum(rises, 1e-12 * rises.max()) * np.exp(-2 * x)
+        aim = costs.under_budget(weights, 2, partial(_tangent, x, rises), excess)
         for _ in range(4):
             if costs.total(aim) < costs.total(x):
                 break
@@ -109,6 +122,10 @@ def by_exchange(costs: Costs, x: Floats, excess: Excess, cuts_at: Callable[[Floa
             break
     final = costs.widest_along(relaxed, np.ones_like(x), excess)
     return min(x, final, key=costs.total)
+
+
+def _tangent(x: Floats, rises: Floats, trial: Floats) -> float:
+    return float(rises @ (trial - x))
 
 
 def _saving(costs: Costs, before: Floats, after: Floats) -> float:

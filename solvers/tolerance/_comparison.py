@@ -172,6 +172,6 @@ def _drift_notices(drifts: list[DimensionDrift], drifted: list[DimensionDrift]) 
             Notice(code="spread_grew", detail=f"More scatter than the drawing allows: {listed(wide)}.")
         )
     if odd := [drift.name for drift in drifts if drift.coefficient_differs]:
-        detail = f"The fitted coefficient of {listed(odd)} is not the drawing's. Check the loop and gauge."
+        detail = f"The coefficient of {listed(odd)} is not the drawing's. Check the loop and the gauge."
         notices.append(Notice(code="coefficient_differs", detail=detail))
     return notices

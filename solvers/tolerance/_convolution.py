@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, optimize, special
+from scipy import fft, special
 
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._spreads import Continuous, Measured, Normal, Spread
@@ -21,9 +21,10 @@ Term = tuple[float, Spread]
 Tick = Callable[[], None]
 """Called often during long work."""
 
-_FIRST_CELLS, _MOST_CELLS = 2**12, 2**19
+_FIRST_CELLS, _MOST_CELLS = 2**10, 2**18
 _ACCURACY = 1e-5
-_PIECES = 1024
+_PIECES = 256
+_STEEPEST_TILT = 4000
 _GAUSS_PLACES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 _MOST_PAIRS = 2_000_000
 
@@ -59,13 +60,20 @@ def tail_above(terms: Sequence[Term], limit: float, tie: float, tick: Tick, *, r
         shares = np.interp(room - shortfalls, nodes, cumulative, left=0, right=1)
         return min(float(weights @ shares), 1)
 
-    cells, error = _FIRST_CELLS, math.inf
-    probability = on_grid(cells)
-    while refine and error > _ACCURACY * probability and cells < _MOST_CELLS:
-        cells, coarser = 2 * cells, probability
-        probability = on_grid(cells)
-        error = abs(probability - coarser)
-    return Tail(probability, min(error, 1))
+    return _extrapolated(on_grid, _MOST_CELLS if refine else 2 * _FIRST_CELLS)
+
+
+def _extrapolated(on_grid: Callable[[int], float], most_cells: int) -> Tail:
+    """Double the grid until Richardson's extrapolation settles. A grid's error falls as its step squared."""
+    cells = _FIRST_CELLS
+    estimate = fine = on_grid(cells)
+    while True:
+        cells, coarse, before = 2 * cells, fine, estimate
+        fine = on_grid(cells)
+        estimate = min(fine * (fine / coarse) ** (1 / 3), 1) if fine < 2 * coarse < 4 * fine else fine
+        error = abs(estimate - before)
+        if error <= _ACCURACY * estimate or cells >= most_cells:
+            return Tail(estimate, error)
 
 
 def _separate(terms: Sequence[Term]) -> tuple[list[tuple[float, Continuous]], list[tuple[float, Measured]]]:
@@ -87,7 +95,7 @@ def _cumulative(
     terms: Sequence[tuple[float, Continuous]], span: float, cells: int, tilt: float, tick: Tick
 ) -> tuple[Floats, Floats]:
     """The nodes from 0 to just past `span`, and P(sum of the shortfalls < node). `tilt` is θ × span."""
-    nodes = np.arange(cells, dtype=np.float64) * (span / (cells - 2))
+    nodes = np.arange(cells + 2, dtype=np.float64) * (span / cells)
     exponents = tilt * nodes / span
     tilted, log_scale = _convolve((_log(_masses(term, nodes)) - exponents for term in terms), tick)
     masses = np.exp(np.minimum(_log(tilted) + exponents + log_scale, 0))
@@ -102,9 +110,11 @@ def _convolve(log_masses: Iterable[Floats], tick: Tick) -> tuple[Floats, float]:
     for logs in log_masses:
         tick()
         log_peak = max(float(logs.max()), -1e300)
-        masses, size = np.exp(logs - log_peak), 2 * len(logs)
+        masses, size = np.exp(logs - log_peak), fft.next_fast_len(2 * len(logs), real=True)
         if total is not None:
-            masses = np.maximum(fft.irfft(fft.rfft(total, size) * fft.rfft(masses, size))[: len(logs)], 0)
+            masses = np.maximum(
+                fft.irfft(fft.rfft(total, size) * fft.rfft(masses, size), size)[: len(logs)], 0
+            )
         peak = float(masses.max()) or 1.0
         total, log_scale = masses / peak, log_scale + log_peak + math.log(peak)
     assert total is not None
@@ -114,16 +124,18 @@ def _convolve(log_masses: Iterable[Floats], tick: Tick) -> tuple[Floats, float]:
 def _saddle_point(terms: Sequence[tuple[float, Continuous]], span: float, tick: Tick) -> float:
     """The θ × span that brings the mean of the shortfalls' sum down to `span`."""
     tick()
-    places = np.linspace(0, 1, _PIECES)
+    places = np.linspace(0, 1, _FIRST_CELLS // 2)
     logs = np.maximum([_log(_masses(term, span * places)) for term in terms], -1e300)
 
     def excess(tilt: float) -> float:
-        return float((special.softmax(logs - tilt * places, axis=1) @ places).sum()) - 1
+        tilted = logs - tilt * places
+        masses = np.exp(tilted - tilted.max(axis=1, keepdims=True))
+        return float((masses @ places / masses.sum(axis=1)).sum()) - 1
 
-    if excess(0) <= 0:
-        return 0.0
-    steepest = 4000.0
-    return steepest if excess(steepest) > 0 else float(optimize.brentq(excess, 0, steepest, xtol=1e-3))
+    tilt = 0.0
+    while excess(tilt) > 0 and tilt < _STEEPEST_TILT:
+        tilt += 1 + math.sqrt(tilt) + tilt / 20  # near is enough: it only steers the rounding
+    return tilt
 
 
 def _masses(term: tuple[float, Continuous], nodes: Floats) -> Floats:
@@ -131,11 +143,12 @@ def _masses(term: tuple[float, Continuous], nodes: Floats) -> Floats:
     slope, spread = term
     bottom, top = _ends(term)
     beyond = nodes[-1] + nodes[1]
-    edges = np.union1d(np.linspace(0, top - bottom, _PIECES + 1), np.append(nodes, beyond))
-    edges = edges[edges <= min(top - bottom, beyond)]
-    halves = np.diff(edges)[:, None] / 2
-    places = edges[:-1, None] + halves * (1 + _GAUSS_PLACES)
-    weights = halves * _GAUSS_WEIGHTS * spread.density((top - places) / slope) / abs(slope)
+    end = min(top - bottom, beyond)
+    pieces = np.arange(_PIECES) * ((top - bottom) / _PIECES)
+    edges = np.sort(np.concatenate([pieces[pieces < end], nodes[nodes < end], [end]]))
+    halves = (edges[1:] - edges[:-1]) / 2
+    places = edges[:-1] + (1 + _GAUSS_PLACES[:, None]) * halves
+    weights = _GAUSS_WEIGHTS[:, None] * (halves / abs(slope)) * spread.density((top - places) / slope)
     return _share_out(places.ravel() / nodes[1], weights.ravel(), len(nodes))
 
 
