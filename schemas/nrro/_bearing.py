@@ -8,6 +8,7 @@ from pydantic import model_validator
 from schemas._base import Input, about, refuse
 
 MAX_BALLS = 100
+_MAX_PITCH_IN_BALLS = 200
 MIN_CONFORMITY, MAX_CONFORMITY = 0.5001, 1.0
 MAX_FREE_ANGLE_DEG = 80.0
 MAX_CLEARANCE_UM = 10_000.0
@@ -69,6 +70,8 @@ class BallBearing(Input):
     def _is_a_bearing(self) -> Self:
         if self.ball_diameter_mm >= self.pitch_diameter_mm:
             refuse("ball_diameter_mm", "A ball must be smaller than the pitch diameter.")
+        if self.pitch_diameter_mm > _MAX_PITCH_IN_BALLS * self.ball_diameter_mm:
+            refuse("ball_diameter_mm", f"A ball is at least 1/{_MAX_PITCH_IN_BALLS} of the pitch diameter.")
         room = int(math.pi / math.asin(self.ball_diameter_mm / self.pitch_diameter_mm) + 1e-9)
         if self.ball_count > room:
             refuse("ball_count", f"Only {room} balls of this size fit on the pitch circle.")

@@ -168,7 +168,8 @@ class NrroLotRequest(SeededRequest):
 
     def _estimated_seconds(self) -> float:
         waves = sum(len(entry._orders()) for entry in self.waviness)
-        return 0.2 + self.bearings * max(2048, 64 * waves) * step_seconds(self.bearing.ball_count, waves)
+        steps = 4e5 + self.bearings * max(768, 8 * waves)
+        return steps * step_seconds(self.bearing.ball_count, waves)
 
 
 class LotQuantile(Output):

@@ -128,9 +128,9 @@ class WavyBearingRequest(Request):
         waves = len({(wave.surface, wave.order) for wave in self.waviness})
         waves += sum(entry.max_order or USUAL_TRACE_ORDER for entry in self.measured_waviness)
         sampling = self.sampling or RunoutSampling()
-        record = (sampling.revolutions or 128) * (sampling.samples_per_revolution or 256)
-        steps = min(record, MAX_STEPS) + min(2e4 * (1 + waves), 2e6)
-        return steps * step_seconds(self.bearing.ball_count, waves)
+        record = (sampling.revolutions or 64) * (sampling.samples_per_revolution or 256)
+        steps = min(record, MAX_STEPS) + min(4e3 * (1 + waves), 2e6)
+        return 2e-3 + steps * step_seconds(self.bearing.ball_count, waves)
 
 
 class NrroSimulateRequest(WavyBearingRequest):

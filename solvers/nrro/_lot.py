@@ -69,11 +69,10 @@ def _limits(request: NrroLotRequest) -> NDArray[np.float64]:
 
 def _count(request: NrroLotRequest, solver: MeanSquares, batch: Batch, pulse: Pulse) -> Tally:
     parts, contacts = solver.solve(batch, pulse)
-    pressure = max(
-        bearing.pressure * met.most**0.5 for bearing, met in zip(batch.bearings, contacts, strict=True)
-    )
-    settings = np.column_stack([batch.clearances_um, batch.preloads_n])
-    return Tally.of(parts * NM**2, settings, _limits(request), [met.lost for met in contacts], pressure)
+    least, most, _ = contacts.T
+    pressure = float(np.max(batch.bearings.pressure * np.sqrt(most)))
+    settings = np.column_stack([batch.clearances_um, batch.bearings.preload])
+    return Tally.of(parts * NM**2, settings, _limits(request), int(np.sum(least <= 0)), pressure)
 
 
 def _result(request: NrroLotRequest, population: Population, tally: Tally, error: float) -> NrroLotResult:

@@ -14,8 +14,8 @@ from scipy.fft import rfft
 
 from schemas.nrro._lines import Harmonic
 from solvers._compiled import kernel
-from solvers.nrro._lattice import Complexes, Integers, Lattice
-from solvers.nrro._motion import Contact, Pulse, X, Z, move_each
+from solvers.nrro._lattice import Complexes, Integers, Lattice, locate
+from solvers.nrro._motion import Pulse, X, Z, move_each
 from solvers.nrro._population import Batch, Population
 from solvers.nrro._spectrum import rro_harmonics
 from solvers.nrro._waves import seats
@@ -67,21 +67,25 @@ class MeanSquares:
         self._directions = [_FirstOrder.of(population, ball_count, sides) for sides in ((-1, 1), (0,))]
         self._counted = np.ones(lattice.size // 2 + 1, bool)
         turning = int(np.abs(population.harmonics[:, 0]).max())
-        self._counted[lattice.folded_bins(rro_harmonics(turning))] = self._counted[-1] = False
+        rro = locate(lattice, rro_harmonics(turning))[0]
+        self._counted[np.minimum(rro, lattice.size - rro)] = self._counted[-1] = False
 
-    def solve(self, batch: Batch, pulse: Pulse) -> tuple[Floats, list[Contact]]:
-        """`parts[bearing, radial or axial, wave]` in m², with one more "wave" for what nonlinearity adds."""
+    def solve(self, batch: Batch, pulse: Pulse) -> tuple[Floats, Floats]:
+        """`parts[bearing, radial or axial, wave]` in m², and the contacts.
+
+        One more "wave" at the end holds what nonlinearity adds.
+        """
         weights, lattice = batch.waves.weights, self.lattice
         motion, contacts = move_each(batch.bearings, batch.waves, lattice.path, pulse)
-        gains = np.array([bearing.gains for bearing in batch.bearings])
-        parts = np.zeros((len(weights), 2, weights.shape[1] + 1))
+        parts = np.zeros((2, len(weights), weights.shape[1] + 1))
         for direction, (axis, linear) in enumerate(zip((X, Z), self._directions, strict=True)):
-            terms = gains[:, direction, None] * (weights[:, linear.waves] * linear.projections).sum(axis=2)
+            terms = np.einsum("btk,tk->bt", weights[:, linear.waves], linear.projections, order="C")
+            terms *= batch.bearings.gains[direction][:, None]
             terms = np.where(linear.mirrored, terms.conj(), terms)
             transforms = rfft(motion[:, axis], norm="forward")
-            place = lattice.bins(linear.lines), lattice.phases(linear.lines), self._counted
-            _split(transforms, terms, linear.waves, linear.line_of_term, *place, parts[:, direction])
-        return parts, contacts
+            place = *locate(lattice, linear.lines), self._counted
+            _split(transforms, terms, linear.waves, linear.line_of_term, *place, parts[direction])
+        return parts.swapaxes(0, 1), contacts
 
 
 def rms(parts: Floats) -> Floats:
@@ -90,7 +94,7 @@ def rms(parts: Floats) -> Floats:
 
 def calibrate(population: Population, pilot: Batch, pulse: Pulse) -> tuple[MeanSquares, float]:
     """The smallest lattice found that gives a pilot batch the rms of a far finer one, and its error."""
-    random, ball_count = np.random.default_rng(0), pilot.bearings[0].ball_count
+    random, ball_count = np.random.default_rng(0), pilot.bearings.ball_count
 
     def trial(size: int) -> tuple[MeanSquares, Floats]:
         solver = MeanSquares(population, ball_count, Lattice.draw(size, random))

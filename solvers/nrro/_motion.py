@@ -1,7 +1,7 @@
 """The shaft's motion while the three angles advance in even steps: in time, or across a lattice."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from solvers.nrro._preload import Preloaded
 from solvers.nrro._waves import Waves, seats
 
 X, Y, Z = range(3)
-_CALL_SECONDS = 0.01  # lost contact can make a call twenty times longer
+_CALL_SECONDS = 0.02  # lost contact can make a call twenty times longer
 
 Pulse = Callable[[], None]
 """Called between pieces of work, so that a job can report, or stop."""
@@ -62,45 +62,30 @@ def check_fits_groove(bearing: Preloaded, heights: NDArray[np.float64]) -> None:
 
 
 def move_each(
-    bearings: Sequence[Preloaded], waves: Waves, path: Path, pulse: Pulse = no_pulse
-) -> tuple[NDArray[np.float64], list[Contact]]:
-    """`motion[bearing, xyz, instant]` in m from the preloaded position, and each bearing's contacts."""
-    ball_count, wave_count = bearings[0].ball_count, len(waves.harmonics)
-    approaches = np.array([bearing.approach for bearing in bearings])[:, None, None]
-    scaled, weights = np.array([_scaled(bearing) for bearing in bearings]), waves.weights / approaches
-    harmonics = np.vstack([waves.harmonics, [0, 1, 0]])
-    start, step = harmonics @ path.start % 1, harmonics @ path.step % 1
-    turns, directions = np.exp(2j * np.pi * step), seats(ball_count)
-    met = np.tile([math.inf, -math.inf, 0, 0], (len(bearings), 1))
-    blocks = _CALL_SECONDS / (len(bearings) * _newton.BLOCK * step_seconds(ball_count, wave_count))
+    bearings: Preloaded, waves: Waves, path: Path, pulse: Pulse = no_pulse
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """`motion[bearing, xyz, instant]` in m from the preloaded position, and rows of each one's `Contact`."""
+    count, directions = len(bearings.scaled), seats(bearings.ball_count)
+    weights, units = waves.weights.reshape(count, -1, len(directions)), np.ravel(bearings.approach)
+    motion, met = np.empty((count, 3, path.steps)), np.array([[math.inf, -math.inf, 0, 0]] * count)
+    blocks = _CALL_SECONDS / (count * _newton.BLOCK * step_seconds(len(directions), len(waves.harmonics)))
     piece = _newton.BLOCK * math.ceil(blocks)
-    pieces = []
     for first in range(0, path.steps, piece):
         pulse()
-        pieces.append(np.empty((len(bearings), 3, min(piece, path.steps - first))))
-        starts = np.exp(2j * np.pi * ((start + first * step) % 1))
-        _newton.follow(scaled, weights, directions, starts, turns, pieces[-1], met)
-        pieces[-1] *= approaches
-    if met[:, _newton.FAILED_INSTANTS].any():
-        raise SolverError(
-            code="no_equilibrium",
-            detail="The shaft finds no rest at some instants: the waviness is far larger than the preload "
-            "squeezes the balls. Raise the preload, or check the units of the waviness.",
-        )
-    motion = pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=2)
-    return motion, [Contact(least, most, loose > 0) for least, most, loose, _ in met.tolist()]
+        span = path.start, path.step, first, min(first + piece, path.steps)
+        if _newton.follow(bearings.scaled, units, directions, waves.harmonics, weights, *span, motion, met):
+            raise SolverError(
+                code="no_equilibrium",
+                detail="The shaft finds no rest at some instants: the waviness is far larger than the preload "
+                "squeezes the balls. Raise the preload, or check the units of the waviness.",
+            )
+    return motion, met[:, :3]
 
 
 def move(
     bearing: Preloaded, waves: Waves, path: Path, pulse: Pulse = no_pulse
 ) -> tuple[NDArray[np.float64], Contact]:
     """`motion[xyz, instant]` of one bearing, and its contacts."""
-    motion, contacts = move_each([bearing], waves, path, pulse)
-    return motion[0], contacts[0]
-
-
-def _scaled(bearing: Preloaded) -> tuple[float, ...]:
-    """The row that the kernel takes."""
-    offset, sine = bearing.offset / bearing.approach, math.sin(bearing.angle)
-    radial, axial = (offset + 1) * math.cos(bearing.angle), (offset + 1) * sine
-    return radial, axial, offset, bearing.ball_count * sine, *bearing.gains
+    motion, met = move_each(bearing, waves, path, pulse)
+    least, most, loose = met[0].tolist()
+    return motion[0], Contact(least, most, loose > 0)

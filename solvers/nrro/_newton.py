@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from solvers._compiled import kernel
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 Complexes = NDArray[np.complex128]
 
 # A bearing is a row of these numbers.
-RADIAL, AXIAL, OFFSET, THRUST, RADIAL_GAIN, AXIAL_GAIN = range(6)
+_RADIAL, _AXIAL, _OFFSET, _THRUST, _RADIAL_GAIN, _AXIAL_GAIN = range(6)
 # What was met on a path is a row of these.
-LEAST_APPROACH, MOST_APPROACH, LOOSE_INSTANTS, FAILED_INSTANTS = range(4)
+_LEAST_APPROACH, _MOST_APPROACH, _LOOSE_INSTANTS, _FAILED_INSTANTS = range(4)
 
 BLOCK = 128
 # A block's working rows lie at constant offsets in one array, which proves to the compiler that they do
@@ -80,7 +81,7 @@ def _add_waves(proud: Floats, weights: Complexes, phasors: Complexes, cosines: F
 def _warm_start(work: Floats, proud: Floats, seats: Complexes, bearing: Floats) -> None:
     for i in range(_STEP):
         work[i] = 0.0
-    radial, axial = 2 * bearing[RADIAL_GAIN] / len(seats), bearing[AXIAL_GAIN] / len(seats)
+    radial, axial = 2 * bearing[_RADIAL_GAIN] / len(seats), bearing[_AXIAL_GAIN] / len(seats)
     for ball in range(len(seats)):
         to_x, to_y = radial * seats[ball].real, radial * seats[ball].imag
         for i in range(BLOCK):
@@ -93,7 +94,7 @@ def _warm_start(work: Floats, proud: Floats, seats: Complexes, bearing: Floats) 
 @kernel
 def _assemble(work: Floats, proud: Floats, seats: Complexes, bearing: Floats) -> None:
     """The balls' force and stiffness at every instant of the block."""
-    rest_radial, rest_axial, offset = bearing[RADIAL], bearing[AXIAL], bearing[OFFSET]
+    rest_radial, rest_axial, offset = bearing[_RADIAL], bearing[_AXIAL], bearing[_OFFSET]
     for i in range(_FX, _END):
         work[i] = 0.0
     for i in range(BLOCK):
@@ -142,11 +143,11 @@ def _probe(
 ) -> tuple[tuple[float, float, float], tuple[float, float, float, float, float, float], float, float, int]:
     """At one instant: the net force, the stiffness, the approach's range and the balls in contact."""
     fx = fy = xx = xy = xz = yy = yz = zz = 0.0
-    fz, least, most, touching = -bearing[THRUST], math.inf, -math.inf, 0
+    fz, least, most, touching = -bearing[_THRUST], math.inf, -math.inf, 0
     for ball in range(len(seats)):
         cos, sin = seats[ball].real, seats[ball].imag
-        radial, axial = bearing[RADIAL] + (x * cos + y * sin), bearing[AXIAL] + z
-        approach, across, rr, rz, own_zz = _contact(radial, axial, bearing[OFFSET] - proud[ball, i])
+        radial, axial = bearing[_RADIAL] + (x * cos + y * sin), bearing[_AXIAL] + z
+        approach, across, rr, rz, own_zz = _contact(radial, axial, bearing[_OFFSET] - proud[ball, i])
         fx, fy, fz = fx + across * radial * cos, fy + across * radial * sin, fz + across * axial
         xx, xy, yy = xx + rr * cos * cos, xy + rr * cos * sin, yy + rr * sin * sin
         xz, yz, zz = xz + rz * cos, yz + rz * sin, zz + own_zz
@@ -161,10 +162,10 @@ def _descend(work: Floats, proud: Floats, i: int, seats: Complexes, bearing: Flo
     reach = 1.0
     for ball in range(len(seats)):
         height = proud[ball, i] / len(seats)
-        home_x -= 2 * bearing[RADIAL_GAIN] * height * seats[ball].real
-        home_y -= 2 * bearing[RADIAL_GAIN] * height * seats[ball].imag
-        z -= bearing[AXIAL_GAIN] * height
-        reach += abs(height) * (bearing[RADIAL_GAIN] + bearing[AXIAL_GAIN])
+        home_x -= 2 * bearing[_RADIAL_GAIN] * height * seats[ball].real
+        home_y -= 2 * bearing[_RADIAL_GAIN] * height * seats[ball].imag
+        z -= bearing[_AXIAL_GAIN] * height
+        reach += abs(height) * (bearing[_RADIAL_GAIN] + bearing[_AXIAL_GAIN])
     x, y = home_x, home_y
     force, k, least, most, touching = _probe(x, y, z, proud, i, seats, bearing)
     size = math.inf
@@ -188,8 +189,8 @@ def _descend(work: Floats, proud: Floats, i: int, seats: Complexes, bearing: Flo
             share = (low + high) / 2
         x, y, z = x + share * dx, y + share * dy, z + share * dz
     work[_X + i], work[_Y + i], work[_Z + i], work[_LEAST + i], work[_MOST + i] = x, y, z, least, most
-    met[LOOSE_INSTANTS] += touching < 3
-    met[FAILED_INSTANTS] += not size < 100 * _TOLERANCE
+    met[_LOOSE_INSTANTS] += touching < 3
+    met[_FAILED_INSTANTS] += not size < 100 * _TOLERANCE
 
 
 @kernel
@@ -199,51 +200,81 @@ def _solve_block(
     _warm_start(work, proud, seats, bearing)
     for _ in range(_PLAIN_ITERATIONS):
         _assemble(work, proud, seats, bearing)
-        if _advance(work, bearing[THRUST]) == 0:
+        if _advance(work, bearing[_THRUST]) == 0:
             break
-    least, most = met[LEAST_APPROACH], met[MOST_APPROACH]
+    least, most = met[_LEAST_APPROACH], met[_MOST_APPROACH]
     for i in range(count):
         if not work[_STEP + i] < _TOLERANCE**2:
             _descend(work, proud, i, seats, bearing, met)
         least, most = min(least, work[_LEAST + i]), max(most, work[_MOST + i])
-    met[LEAST_APPROACH], met[MOST_APPROACH] = least, most
+    met[_LEAST_APPROACH], met[_MOST_APPROACH] = least, most
+
+
+@kernel
+def _phasor(turns: float) -> complex:
+    angle = 2 * math.pi * (turns - math.floor(turns))
+    return complex(math.cos(angle), math.sin(angle))
+
+
+@kernel
+def _tabulate(
+    harmonics: Integers, start: Floats, step: Floats, first: int
+) -> tuple[Complexes, Complexes, Floats, Floats]:
+    """For each wave, and last for the cage: its phasor at `first`, and its turn over and within a block."""
+    count = len(harmonics) + 1
+    starts, leaps = np.empty(count, np.complex128), np.empty(count, np.complex128)
+    cosines, sines = np.empty((count, BLOCK)), np.empty((count, BLOCK))
+    for wave in range(count):
+        at, rate = start[1], step[1]
+        if wave < len(harmonics):
+            shaft, cage, spin = harmonics[wave, 0], harmonics[wave, 1], harmonics[wave, 2]
+            at = shaft * start[0] + cage * start[1] + spin * start[2]
+            rate = shaft * step[0] + cage * step[1] + spin * step[2]
+        starts[wave], leaps[wave] = _phasor(at + first * rate % 1), _phasor(BLOCK * rate)
+        within, turn = 1.0 + 0.0j, _phasor(rate)
+        for i in range(BLOCK):
+            cosines[wave, i], sines[wave, i] = within.real, within.imag
+            within *= turn
+    return starts, leaps, cosines, sines
 
 
 @kernel
 def follow(
     bearings: Floats,
-    weights: Complexes,
+    units: Floats,
     seats: Complexes,
-    starts: Complexes,
-    turns: Complexes,
+    harmonics: Integers,
+    weights: Complexes,
+    start: Floats,
+    step: Floats,
+    first: int,
+    end: int,
     motion: Floats,
     met: Floats,
-) -> None:
-    """Fill `motion[bearing, xyz, instant]` in the fixed frame, and update each bearing's row of `met`.
+) -> bool:
+    """Fill `motion[bearing, xyz, first:end]` in the fixed frame, and update `met`. True if an instant failed.
 
-    `weights[bearing, wave, ball]` are complex amplitudes and `seats` the balls' directions in the cage. Wave
-    w has the phasor `starts[w] · turns[w]^instant`; the last entry of those two is the cage's own.
+    `seats` are the balls' directions in the cage, and the three angles are `start + instant · step` in turns.
+    `weights[bearing, wave, ball]` and the motion are in m, as is each bearing's unit of length.
     """
-    cosines, sines = np.empty((len(turns), BLOCK)), np.empty((len(turns), BLOCK))
-    leaps, phasors = np.empty(len(turns), np.complex128), np.empty(len(turns), np.complex128)
-    for wave in range(len(turns)):
-        leap = 1.0 + 0.0j
-        for i in range(BLOCK):
-            cosines[wave, i], sines[wave, i] = leap.real, leap.imag
-            leap *= turns[wave]
-        leaps[wave] = leap
-    work, proud, last = np.empty(_END), np.empty((len(seats), BLOCK)), len(turns) - 1
+    starts, leaps, cosines, sines = _tabulate(harmonics, start, step, first)
+    work, proud, last = np.empty(_END), np.empty((len(seats), BLOCK)), len(harmonics)
+    phasors, failed = np.empty(len(starts), np.complex128), False
     for index in range(len(bearings)):
-        for wave in range(len(turns)):
-            phasors[wave] = starts[wave]
-        for first in range(0, motion.shape[2], BLOCK):
-            count = min(BLOCK, motion.shape[2] - first)
+        unit = units[index]
+        for wave in range(last):
+            phasors[wave] = starts[wave] / unit
+        phasors[last] = starts[last] * unit
+        for block in range(first, end, BLOCK):
+            count = min(BLOCK, end - block)
             _add_waves(proud, weights[index], phasors, cosines, sines)
             _solve_block(work, proud, count, seats, bearings[index], met[index])
-            x, y, z = motion[index, 0, first:], motion[index, 1, first:], motion[index, 2, first:]
+            x, y, z = motion[index, 0, block:], motion[index, 1, block:], motion[index, 2, block:]
             for i in range(count):
                 cage = phasors[last] * complex(cosines[last, i], sines[last, i])
                 shift = complex(work[_X + i], work[_Y + i]) * cage
-                x[i], y[i], z[i] = shift.real, shift.imag, work[_Z + i]
-            for wave in range(len(turns)):
+                x[i], y[i], z[i] = shift.real, shift.imag, work[_Z + i] * unit
+            for wave in range(len(phasors)):
                 phasors[wave] *= leaps[wave]
+        failed = failed or met[index, _FAILED_INSTANTS] > 0
+    return failed

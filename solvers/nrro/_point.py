@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from schemas import Notice
 from schemas.nrro import BearingFrequencies, RadialAndAxial, RunoutSampling
-from schemas.nrro._bearing import Direction, Ring
+from schemas.nrro._bearing import Ring
 from schemas.nrro._lines import Harmonic, Rates, rolling_rates
 from schemas.nrro._simulate import WavyBearingRequest
 from solvers.nrro._motion import Contact, Pulse, check_fits_groove
@@ -43,12 +43,9 @@ class Point:
         return abs(line.cycles(self.rates)) * speed_rpm / 60
 
     def resonance_notices(self, speed_rpm: float, mass_g: float | None) -> list[Notice]:
-        notable = self.spectrum.lines_above(0.01)
-        lines: dict[Direction, list[Harmonic]] = {
-            "radial": [line for line in self.spectrum.radial.listed if line in notable],
-            "axial": [line for line in self.spectrum.axial.listed if line in notable],
-        }
-        return resonance_notices(self.bearing, mass_g, lines, self.rates, speed_rpm)
+        if mass_g is None:
+            return []
+        return resonance_notices(self.bearing, mass_g, self.spectrum.lines_above(0.01), self.rates, speed_rpm)
 
 
 def solve_point(

@@ -19,10 +19,9 @@ Floats = NDArray[np.float64]
 class Batch:
     """Some bearings of the lot. `waves.weights` has a first axis for them."""
 
-    bearings: list[Preloaded]
+    bearings: Preloaded
     waves: Waves
     clearances_um: Floats
-    preloads_n: Floats
 
 
 class Population:
@@ -55,13 +54,21 @@ class Population:
             weights[:, -1] = size.sigma * 1e-6 * _scores(size.distribution, random, (count, self._balls))
         clearances = _positive(scatter.radial_clearance_um, request.bearing._clearance_um(), random, count)
         preloads = _positive(scatter.preload_n, request.operation.preload_n, random, count)
-        grooves = (
-            [request.bearing._grooves_at(clearance, scatter.hold) for clearance in clearances.tolist()]
-            if scatter.radial_clearance_um
-            else [request.bearing._grooves()] * count
-        )
-        bearings = preload_each(request.bearing, grooves, preloads.tolist())
-        return Batch(bearings, Waves(self.harmonics, weights), clearances, preloads)
+        bearings = preload_each(request.bearing, self._grooves(clearances), preloads)
+        return Batch(bearings, Waves(self.harmonics, weights), clearances)
+
+    def _grooves(self, clearances_um: Floats) -> Floats:
+        """The clearance is `2A (1 − cos α₀)`, so whichever factor is not held goes in proportion to it."""
+        design, scatter = self._request.bearing, self._request.scatter
+        inner, outer, angle = own = design._grooves()
+        grooves = np.tile(np.array(own), (len(clearances_um), 1))
+        if scatter.radial_clearance_um and scatter.radial_clearance_um.sigma:
+            ratios = clearances_um / design._clearance_um()
+            if scatter.hold == "contact_angle":
+                grooves[:, 0] = grooves[:, 1] = (1 + (inner + outer - 1) * ratios) / 2
+            else:
+                grooves[:, 2] = np.arccos(1 - (1 - math.cos(angle)) * ratios)
+        return grooves
 
 
 def _felt_orders(entry: LotWaviness) -> NDArray[np.int64]:

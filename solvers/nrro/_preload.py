@@ -1,80 +1,89 @@
 """The perfect bearing under preload: the state about which waviness moves the shaft. SI units."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from schemas.nrro import BallBearing
 from schemas.nrro._bearing import Grooves
 from solvers.nrro._hertz import settle
 
+EachBearing: TypeAlias = Any
+"""A number for one bearing; for a batch, an array with one for each."""
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Preloaded:
     """Every ball is squeezed alike, between groove centres that lie `offset + approach` apart."""
 
     ball_count: int
-    preload: float
-    offset: float
+    preload: EachBearing
+    offset: EachBearing
     """The distance between the groove centres when a ball just touches, A."""
-    approach: float
-    angle: float
-    pressure: float
+    approach: EachBearing
+    angle: EachBearing
+    pressure: EachBearing
 
     @property
-    def ball_load(self) -> float:
-        return self.preload / (self.ball_count * math.sin(self.angle))
+    def ball_load(self) -> EachBearing:
+        return self.preload / (self.ball_count * np.sin(self.angle))
 
     @property
-    def axial_shift(self) -> float:
-        return (self.offset + self.approach) * math.sin(self.angle)
+    def axial_shift(self) -> EachBearing:
+        return (self.offset + self.approach) * np.sin(self.angle)
 
-    @property
-    def stiffness(self) -> tuple[float, float]:
+    @cached_property
+    def stiffness(self) -> tuple[EachBearing, EachBearing]:
         """Radial and axial, in N/m."""
         radial, axial = self._ball_stiffness()
         scale = self.ball_count * self.ball_load / self.approach
         return scale * radial / 2, scale * axial
 
-    @property
-    def gains(self) -> tuple[float, float]:
+    @cached_property
+    def gains(self) -> tuple[EachBearing, EachBearing]:
         """The shaft's radial and axial motion for a unit of waviness that all balls meet in step."""
         radial, axial = self._ball_stiffness()
-        return 1.5 * math.cos(self.angle) / radial, 1.5 * math.sin(self.angle) / axial
+        return 1.5 * np.cos(self.angle) / radial, 1.5 * np.sin(self.angle) / axial
+
+    @cached_property
+    def scaled(self) -> NDArray[np.float64]:
+        """The rows that the time loop takes, in units of the approach and the ball load."""
+        offset, sine = self.offset / self.approach, np.sin(self.angle)
+        radial, axial = (offset + 1) * np.cos(self.angle), (offset + 1) * sine
+        return np.column_stack([radial, axial, offset, self.ball_count * sine, *self.gains])
 
     def natural_frequencies(self, mass: float) -> list[float]:
         """Radial and axial, in Hz, of a rotor of `mass` kg."""
         return [math.sqrt(spring / mass) / (2 * math.pi) for spring in self.stiffness]
 
-    def _ball_stiffness(self) -> tuple[float, float]:
+    def _ball_stiffness(self) -> tuple[EachBearing, EachBearing]:
         """In units of load over approach: 3/2 along the normal, and a little across it as it tilts."""
-        across, sine_squared = self.approach / (self.offset + self.approach), math.sin(self.angle) ** 2
+        across, sine_squared = self.approach / (self.offset + self.approach), np.sin(self.angle) ** 2
         return 1.5 - (1.5 - across) * sine_squared, across + (1.5 - across) * sine_squared
 
 
 def preload_each(
-    bearing: BallBearing, grooves: Sequence[Grooves], preloads: Sequence[float]
-) -> list[Preloaded]:
-    """Bearings of one design, each with its own grooves and preload."""
+    bearing: BallBearing, grooves: NDArray[np.float64], preloads: NDArray[np.float64]
+) -> Preloaded:
+    """A batch of one design. A row of `grooves` is the two conformities and the free angle."""
     diameter, count = bearing.ball_diameter_mm * 1e-3, bearing.ball_count
     settled = settle(
-        diameter,
-        bearing.pitch_diameter_mm * 1e-3,
-        _contact_modulus(bearing),
-        np.array(grooves, dtype=float),
-        np.array(preloads, dtype=float) / count,
+        diameter, bearing.pitch_diameter_mm * 1e-3, _contact_modulus(bearing), grooves, preloads / count
     )
-    return [
-        Preloaded(count, load, (groove.inner + groove.outer - 1) * diameter, *state)
-        for groove, load, state in zip(grooves, preloads, settled.tolist(), strict=True)
-    ]
+    return Preloaded(count, preloads, (grooves[:, 0] + grooves[:, 1] - 1) * diameter, *settled.T)
 
 
-def preload(bearing: BallBearing, preload_n: float) -> Preloaded:
-    """The bearing with its own grooves."""
-    return preload_each(bearing, [bearing._grooves()], [preload_n])[0]
+def preload(bearing: BallBearing, preload_n: float, grooves: Grooves | None = None) -> Preloaded:
+    """One bearing, with its own grooves unless others are given."""
+    one = preload_each(
+        bearing, np.array([grooves or bearing._grooves()], float), np.array([preload_n], float)
+    )
+    numbers = (one.preload, one.offset, one.approach, one.angle, one.pressure)
+    return Preloaded(one.ball_count, *(number.item() for number in numbers))
 
 
 def _contact_modulus(bearing: BallBearing) -> float:

@@ -45,9 +45,10 @@ def record(
     bearing: Preloaded, waves: Waves, spectrum: Spectrum, rates: Rates, asked: RunoutSampling, pulse: Pulse
 ) -> Record:
     """Run the bearing from the instant when all three angles are zero."""
-    major = sorted(spectrum.lines_above(0.05), key=lambda line: abs(line.cycles(rates)))
+    strong = spectrum.lines_above(0.05)
+    major = sorted({*strong["radial"], *strong["axial"]}, key=lambda line: abs(line.cycles(rates)))
     highest = max((abs(line.cycles(rates)) for line in major), default=1.0)
-    faintest = max((abs(line.cycles(rates)) for line in spectrum.lines_above(0)), default=1.0)
+    faintest = np.abs(np.vstack([spectrum.radial.harmonics, spectrum.axial.harmonics]) @ rates).max(initial=1)
     samples = asked.samples_per_revolution or _default_samples(highest, faintest, asked.revolutions)
     if samples <= 2 * highest:
         raise _aliasing(major[-1].label(rates) if major else "fr", highest, asked)

@@ -103,7 +103,7 @@ def _listed(point: Point, lines: Lines, speed_rpm: float) -> list[RunoutLine]:
             label=line.label(point.rates),
             repeatable=line.repeatable,
         )
-        for line, amplitude in lines.listed.items()
+        for line, amplitude in zip(lines.above(), lines.amplitudes, strict=True)
     ]
 
 

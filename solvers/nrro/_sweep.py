@@ -18,7 +18,7 @@ from solvers._threads import ordered_map
 from solvers.nrro._measured import read_form
 from solvers.nrro._motion import Pulse, X, Z, check_fits_groove
 from solvers.nrro._point import NM, natural_frequencies, solve_point, stiffness
-from solvers.nrro._preload import Preloaded, preload_each
+from solvers.nrro._preload import Preloaded, preload
 from solvers.nrro._pulse import Pacer, Reporter
 from solvers.nrro._spectrum import find_spectrum
 from solvers.nrro._waves import Waves, gather
@@ -111,7 +111,7 @@ def _solve_all(
 
 def _preloaded(request: NrroSweepRequest, setting: _Setting) -> Preloaded:
     grooves = request.bearing._grooves_at(setting.clearance_um, request.sweep.hold)
-    return preload_each(request.bearing, [grooves], [setting.preload_n])[0]
+    return preload(request.bearing, setting.preload_n, grooves)
 
 
 def _lines_to_follow(
@@ -120,11 +120,10 @@ def _lines_to_follow(
     if request.sweep.follow_lines:
         return [*dict.fromkeys(filter(None, map(parse_label, request.sweep.follow_lines)))]
     check_fits_groove(first, waves.heights)
-    spectrum = find_spectrum(first, waves, pulse=pulse)
-    notable = spectrum.lines_above(0.05)
-    by_turns = itertools.chain(*itertools.zip_longest(spectrum.radial.listed, spectrum.axial.listed))
+    strong = find_spectrum(first, waves, pulse=pulse).lines_above(0.05)
+    by_turns = filter(None, itertools.chain(*itertools.zip_longest(strong["radial"], strong["axial"])))
     most = min(max(_USUAL_FOLLOWED_VALUES // points, 4), MAX_FOLLOWED_LINES // 2)
-    return [line for line in dict.fromkeys(by_turns) if line in notable][:most]
+    return [*dict.fromkeys(by_turns)][:most]
 
 
 def _solve_setting(

@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections import Counter
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -12,7 +11,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 _BIN_RATIO = 1.002  # so a quantile is good to 0.1%
-_LEAST_NM = 1e-6
+_LEAST_NM, _MOST_NM = 1e-6, 1e9
+_BINS = math.ceil(math.log(_MOST_NM / _LEAST_NM, _BIN_RATIO))
 
 
 @dataclass(eq=False)
@@ -30,28 +30,26 @@ class Tally:
     over: Floats
     """Bearings over the radial limit, over the axial limit, and that lose contact."""
     peak_pressure: Floats
-    histograms: list[Counter[int]]
+    histograms: Floats
     """Counts in bins whose ends differ by a fixed ratio."""
 
     @classmethod
-    def of(
-        cls, parts: Floats, settings: Floats, limits: Floats, lost: list[bool], peak_pressure: float
-    ) -> "Tally":
+    def of(cls, parts: Floats, settings: Floats, limits: Floats, lost: int, peak_pressure: float) -> "Tally":
         """From `parts[bearing, direction, cause]` in nm², rows of clearance and preload, and limits in nm."""
         rms = np.sqrt(np.maximum(parts.sum(axis=2), 0))
         variables = np.column_stack([np.ones(len(rms)), rms, settings])
         over = rms > limits
         faults = (parts * (over / limits**2)[:, :, None]).sum(axis=1)[over.any(axis=1)]
-        bins = np.floor(np.log(np.maximum(rms, _LEAST_NM)) / math.log(_BIN_RATIO)).astype(int)
+        bins = (np.log(np.clip(rms, _LEAST_NM, _MOST_NM) / _LEAST_NM) / math.log(_BIN_RATIO)).astype(int)
         return cls(
             products=(variables[:, :, None] * variables[:, None, :]).sum(axis=0),
             least=rms.min(axis=0),
             most=rms.max(axis=0),
             power=parts.sum(axis=0),
             blamed=np.bincount(faults.argmax(axis=1), minlength=parts.shape[2]).astype(float),
-            over=np.array([*over.sum(axis=0), sum(lost)], dtype=float),
+            over=np.array([*over.sum(axis=0), lost], dtype=float),
             peak_pressure=np.array([peak_pressure]),
-            histograms=[Counter(column) for column in bins.T.tolist()],
+            histograms=np.array([np.bincount(column, minlength=_BINS) for column in bins.T], dtype=float),
         )
 
     def add(self, other: "Tally") -> None:
@@ -61,17 +59,20 @@ class Tally:
         self.over += other.over
         self.least, self.most = np.minimum(self.least, other.least), np.maximum(self.most, other.most)
         self.peak_pressure = np.maximum(self.peak_pressure, other.peak_pressure)
-        for own, more in zip(self.histograms, other.histograms, strict=True):
-            own.update(more)
+        self.histograms += other.histograms
 
     def to_json(self) -> str:
         saved = {field.name: getattr(self, field.name) for field in fields(self)}
+        filled = np.flatnonzero(self.histograms)
+        saved["histograms"] = filled, self.histograms.ravel()[filled].astype(int)
         return json.dumps(saved, default=np.ndarray.tolist, separators=(",", ":"))
 
     @classmethod
     def from_json(cls, text: str) -> "Tally":
         saved: dict[str, Any] = json.loads(text)
-        histograms = [Counter({int(at): n for at, n in counts.items()}) for counts in saved.pop("histograms")]
+        histograms = (
+            np.bincount(*saved.pop("histograms"), minlength=2 * _BINS).reshape(2, _BINS).astype(float)
+        )
         return cls(histograms=histograms, **{name: np.array(values) for name, values in saved.items()})
 
     @property
@@ -85,9 +86,12 @@ class Tally:
 
     def cumulative(self, direction: int) -> tuple[Floats, Floats]:
         """Rising rms values, and how many bearings lie below each; straight lines join them."""
-        bins, counts = np.array(sorted(self.histograms[direction].items())).T
+        bins = np.flatnonzero(self.histograms[direction])
+        counts = self.histograms[direction, bins]
         ends = np.clip(
-            _BIN_RATIO ** np.column_stack([bins, bins + 1]), self.least[direction], self.most[direction]
+            _LEAST_NM * _BIN_RATIO ** np.column_stack([bins, bins + 1]),
+            self.least[direction],
+            self.most[direction],
         )
         below = np.cumsum(counts)
-        return ends.ravel(), np.column_stack([below - counts, below]).ravel().astype(float)
+        return ends.ravel(), np.column_stack([below - counts, below]).ravel()

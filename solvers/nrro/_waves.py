@@ -6,6 +6,7 @@ Three angles say where everything is: the shaft's, the cage's and the balls' spi
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,19 +32,20 @@ class Waves:
     harmonics: NDArray[np.int64]
     weights: NDArray[np.complex128]
 
-    @property
+    @cached_property
     def highest_orders(self) -> tuple[int, int, int]:
         """On the ring that turns, on the ring that stands, and on the balls."""
         shaft, cage, spin = self.harmonics.T
         turning, standing, ball = (int(np.abs(part).max(initial=0)) for part in (shaft, shaft + cage, spin))
         return turning, standing, ball
 
-    @property
+    @cached_property
     def heights(self) -> NDArray[np.float64]:
         """Each wave's greatest amplitude."""
         return np.abs(self.weights).max(axis=-1)
 
 
+@lru_cache(maxsize=1024)
 def seats(ball_count: int, order: int = 1) -> NDArray[np.complex128]:
     """The phase of a race's order at each ball. For order 1, that is the ball's direction in the cage."""
     return np.exp(2j * np.pi * (order * np.arange(ball_count) % ball_count) / ball_count)
