@@ -47,9 +47,9 @@ class DesignRequest(Request):
             check_box(("tolerances", name), name, tolerance, self.bearing, self.operation)
         return self
 
-    @property
-    def _tolerance_count(self) -> int:
-        return self.tolerances._count if self.tolerances else 0
+    def _analysis_seconds(self, tolerances: ThrustTolerances | None, steepness: float) -> float:
+        each_shape = 0.004 * (1 + (steepness / 7) ** 2.5) * 0.005 / self.max_discretization_error
+        return 0.01 + min(each_shape, 1.5) * (1, 5, 15, 39)[tolerances._reshaping if tolerances else 0]
 
 
 class ThrustAnalyzeRequest(DesignRequest):
@@ -61,7 +61,7 @@ class ThrustAnalyzeRequest(DesignRequest):
     ] = None
 
     def _estimated_seconds(self) -> float:
-        return 0.02 * 2.5**self._tolerance_count
+        return self._analysis_seconds(self.tolerances, self.bearing._steepness)
 
 
 class ThrustVariation(Output):
@@ -90,7 +90,7 @@ class ThrustConstraint(Output):
     value: Annotated[float, about("The design's value; the worst, where the limit covers the box.", 5.003)]
     limit: Annotated[float, about("The limit.", 5.0)]
     met: Annotated[bool, about("Whether the design meets it.", True)]
-    active: Annotated[bool, about("Whether the value is within 1% of the limit, or past it.", True)]
+    active: Annotated[bool, about("Within 1% of the limit (pressure: 10%), or past it.", True)]
 
 
 class ThrustAnalyzeResult(Result):

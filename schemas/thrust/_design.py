@@ -1,5 +1,6 @@
 """The bearing, how it runs, how it scatters and what it must meet."""
 
+import itertools
 import math
 from typing import Annotated, Self
 
@@ -54,6 +55,13 @@ class ThrustBearing(Input):
     def _bore_ratio(self) -> float:
         return self.inner_radius_mm / self.outer_radius_mm
 
+    @property
+    def _steepness(self) -> float:
+        """About the largest |r θ′| of the groove's edge: it decides how fine a mesh must be."""
+        turns = (abs(to - at) for at, to in itertools.pairwise([0, *self.angle_changes_deg]))
+        bend = math.radians(max(turns)) * len(self.angle_changes_deg) / (1 - self.seal_ratio)
+        return bend + 1 / abs(math.tan(math.radians(self.spiral_angle_deg)))
+
 
 class ThrustOperation(Input):
     """Speed, oil and load. Give one of `rotor_mass_g`, `load_n` and `film_um`."""
@@ -101,8 +109,15 @@ class ThrustTolerances(Input):
     seal_ratio: Annotated[float, about("± on the seal ratio.", 0.005, ge=0, le=0.49)] = 0.0
 
     @property
-    def _count(self) -> int:
-        return sum(tolerance > 0 for _, tolerance in self)
+    def _any(self) -> bool:
+        return any(tolerance > 0 for _, tolerance in self)
+
+    @property
+    def _reshaping(self) -> int:
+        """How many change the groove's outline: only those cost further factorizations."""
+        return sum(
+            tolerance > 0 for tolerance in (self.groove_width_ratio, self.spiral_angle_deg, self.seal_ratio)
+        )
 
 
 class ThrustLimits(Input):

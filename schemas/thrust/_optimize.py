@@ -6,10 +6,20 @@ from pydantic import model_validator
 
 from schemas._base import Input, Location, Output, Result, SeededRequest, about, refuse
 from schemas.thrust._analyze import DesignRequest, ThrustAnalyzeResult, ThrustConstraint
-from schemas.thrust._design import MOST_GROOVES, AngleChange, ThrustBearing, ThrustLimits, check_box
+from schemas.thrust._design import (
+    MOST_GROOVES,
+    AngleChange,
+    ThrustBearing,
+    ThrustLimits,
+    ThrustTolerances,
+    check_box,
+)
 
 Objective = Literal["stiffness", "expected_stiffness", "spring", "expected_spring"]
 MOST_GROOVE_COUNTS = 64
+FEWEST_COUNTS = 6
+"""A search over fewer groove counts has fewer chances to share, so it makes as many starts as for this."""
+_USUAL_STEEPNESS = 8.0
 _PAIR = {"min_length": 2, "max_length": 2}
 
 
@@ -85,17 +95,22 @@ class SearchRequest(DesignRequest, SeededRequest):
 
     @property
     def _scatters(self) -> bool:
-        return self._tolerance_count > 0
+        return self.tolerances is not None and self.tolerances._any
 
-    def _search_seconds(self, tolerance_count: int) -> float:
-        return (0.5 + 0.05 * self.starts * len(self.bounds._groove_counts)) * 1.5**tolerance_count
+    def _search_seconds(self, tolerances: ThrustTolerances | None) -> float:
+        counts, shapes = (
+            len(self.bounds._groove_counts),
+            (1, 3, 6, 10)[tolerances._reshaping if tolerances else 0],
+        )
+        searching = 0.012 * self.starts * max(counts, FEWEST_COUNTS) * (1 + shapes)
+        return searching + (3 * counts + 12) * self._analysis_seconds(tolerances, _USUAL_STEEPNESS)
 
 
 class ThrustOptimizeRequest(SearchRequest):
     """A search for the best grooves. `bearing` gives the radii, the spiral and the number of knots."""
 
     def _estimated_seconds(self) -> float:
-        return self._search_seconds(self._tolerance_count)
+        return self._search_seconds(self.tolerances)
 
 
 class ThrustCandidate(Output):

@@ -10,7 +10,10 @@ class ThrustSensitivityRequest(DesignRequest):
     """A design, and optionally its tolerances."""
 
     def _estimated_seconds(self) -> float:
-        return 0.1 + 0.02 * 2.5**self._tolerance_count
+        steepness = self.bearing._steepness
+        return self._analysis_seconds(self.tolerances, steepness) + 8 * self._analysis_seconds(
+            None, steepness
+        )
 
 
 class ThrustResponse(Output):

@@ -93,7 +93,7 @@ class ThrustTradeoffRequest(SearchRequest):
 
     @property
     def _scatters(self) -> bool:
-        return any(tolerances._count for tolerances, _ in self._steps())
+        return any(tolerances._any for tolerances, _ in self._steps())
 
     def _steps(self) -> list[tuple[ThrustTolerances, ThrustLimits]]:
         axes, steps = self.sweep._axes, []
@@ -106,7 +106,9 @@ class ThrustTradeoffRequest(SearchRequest):
         return steps
 
     def _estimated_seconds(self) -> float:
-        return sum(self._search_seconds(tolerances._count) for tolerances, _ in self._steps())
+        return self._search_seconds(None) + sum(
+            self._search_seconds(tolerances) for tolerances, _ in self._steps()
+        )
 
 
 class ThrustDesign(Output):

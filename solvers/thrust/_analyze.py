@@ -20,7 +20,7 @@ from solvers.thrust._scatter import roughness
 from solvers.thrust._tables import bearing_tables
 from solvers.thrust._units import KPA, LIMITS, MM, UM, bearing_in_si, tolerances_in_si
 
-_ACTIVE = 0.01
+_ACTIVE, _ACTIVE_PRESSURE = 0.01, 0.1  # the lowest pressure is less sure, so a search stays further off
 _ROUGH = 0.1
 
 
@@ -104,7 +104,7 @@ def _constraints(solution: Solution, limits: ThrustLimits) -> Iterator[ThrustCon
             value=value / unit,
             limit=limit,
             met=room >= 0 and (solution.all_lift or quantity == "width"),
-            active=room <= _ACTIVE * abs(limit) * unit,
+            active=room <= (_ACTIVE_PRESSURE if quantity == "pressure" else _ACTIVE) * abs(limit) * unit,
         )
 
 

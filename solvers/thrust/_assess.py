@@ -17,7 +17,7 @@ from solvers.thrust._reynolds import Array, Mesh
 from solvers.thrust._scatter import Grid, Tolerances, sparse_grid
 
 DEGREES = (5, 8, 12, 18, 27, 40)
-"""Each has about a third of the error of the one before, so the change between two bounds the finer's error."""
+"""Each has about a third of the last one's error, so the change between two bounds the finer one's."""
 PRESSURE_SLACK = 6
 """Peaks of pressure converge more slowly than its integrals, and are allowed this many times the error."""
 _MOST_BYTES = 130e6
@@ -133,18 +133,19 @@ def _meshes(bearing: Bearing) -> Iterator[Mesh]:
 
 def refinements(bearing: Bearing, tolerances: Tolerances, tick: Tick = no_tick) -> Iterator[Assessment]:
     """Ever finer assessments, at least one. Raises once it is clear that the nominal part does not lift."""
-    coarser, most, film = None, math.nan, math.nan
+    coarser, greatest = None, list[tuple[float, float]]()
     for mesh in _meshes(bearing):
         solution = solve_box(bearing, tolerances, mesh, coarser.land if coarser else FIRST_LAND, tick)
         if solution.lifts and coarser:
             yield Assessment(solution, coarser, *_errors(solution, coarser))
         elif not solution.lifts:
-            before, (most, film) = most, greatest_load(bearing, mesh, tick)
-            if (bearing.load or 0) - most > 2 * abs(most - before):
+            greatest.append(greatest_load(bearing, mesh, tick))
+            loads = [load for load, _ in greatest[-3:]]  # coarse meshes underrate bent grooves, so ask three
+            if len(loads) == 3 and (bearing.load or 0) - loads[-1] > max(loads) - min(loads):
                 break
         coarser = solution
     if not solution.lifts:
-        raise _overloaded(bearing, most, film)
+        raise _overloaded(bearing, *greatest[-1])
 
 
 def assess(bearing: Bearing, tolerances: Tolerances, target: float, tick: Tick = no_tick) -> Assessment:

@@ -81,7 +81,7 @@ def _width_grid(count: int) -> tuple[Array, Array]:
 @kernel
 def _log_widths(shapes: Array, places: Array, slopes: Array) -> tuple[Array, Array]:
     knots = slopes.shape[2]
-    widths, gradients = np.empty((len(shapes), len(places))), np.empty((len(shapes), len(places), 1 + knots))
+    widths, gradients = np.empty((len(shapes), len(places))), np.empty((len(shapes), len(places), 2 + knots))
     for s in range(len(shapes)):
         shape = shapes[s]
         for half in range(len(places)):
@@ -93,15 +93,15 @@ def _log_widths(shapes: Array, places: Array, slopes: Array) -> tuple[Array, Arr
                 if 1 + shear**2 > most * lever**2:
                     most, by_shear, at = (1 + shear**2) / lever**2, -shear * lever / (1 + shear**2), i
             widths[s, half] = np.log(shape[WIDTH] * (1 - shape[SEAL]) / np.sqrt(most))
-            gradients[s, half, 0] = 1 / shape[WIDTH]
+            gradients[s, half, 0], gradients[s, half, 1] = 0.0, 1 / shape[WIDTH]
             for knot in range(knots):
-                gradients[s, half, 1 + knot] = by_shear * slopes[half, at, knot]
+                gradients[s, half, 2 + knot] = by_shear * slopes[half, at, knot]
     return widths, gradients
 
 
 def log_groove_widths(shapes: Array) -> tuple[Array, Array]:
     """The least ln(α r / sqrt(1 + (r θ′)²)) of each shape on each half of a knot interval, r in outer radii.
 
-    Also its gradient, by the width ratio and the knots.
+    Also its gradient, by the depth, the width ratio and the knots.
     """
     return _log_widths(shapes, *_width_grid(shapes.shape[1] - WIDTH - 1))

@@ -4,8 +4,7 @@ The mesh and the film about which the modes are expanded are fixed, so nothing j
 """
 
 import math
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -18,8 +17,11 @@ from solvers.thrust._reynolds import WIDTH, Array, Modes
 from solvers.thrust._scatter import sparse_grid
 from solvers.thrust._shape_slopes import shape_slopes
 
+Criterion = tuple[Array, Callable[[Array], Array]]
+"""Values, and the chain rule from the parts' slopes to their gradients."""
+
 _RINGS_PER_DEGREE = 10
-_SOFTNESS = 0.01  # of the pressure limit: the lowest pressure is a soft minimum over the nodes
+_PRESSURE_SOFTNESS = 0.01  # of the pressure limit: the lowest pressure is a soft minimum over the nodes
 _ROW_SOFTNESS = 0.003
 _OUTPUT_OF = {"film": FILM, "torque": TORQUE, "damping": DAMPING}
 
@@ -35,125 +37,135 @@ class Model:
 
     def __init__(self, problem: Problem, trial: Trial, degree: int) -> None:
         self.problem, self.count, self.film = problem, trial.count, trial.film
-        self.origin = np.clip(trial.design, problem.low, problem.high)
-        self.bearing = problem.bearing_of(trial.count, self.origin)
-        self.mesh = build_mesh(self.bearing, degree, _RINGS_PER_DEGREE)
+        self.origin = np.minimum(np.maximum(trial.design, problem.low), problem.high)
+        self.bearing = bearing = problem.bearing_of(trial.count, self.origin)
+        self.mesh = build_mesh(bearing, degree, _RINGS_PER_DEGREE)
         self.grid = sparse_grid(tuple(problem.tolerances), False)
-        self.running = self.bearing.running(problem.contact_film)
-        self.shapes, self.parts = self.grid.spread(self.bearing, problem.tolerances)
+        self.running = bearing.running(problem.contact_film)
+        self.shapes, self.parts = self.grid.spread(bearing, problem.tolerances)
+        self.weights = self.grid.weights if problem.expected else np.eye(1, len(self.parts))[0]
 
 
 class Point:
     """A design in a model. Margins are logarithms, positive where a limit is met."""
 
     def __init__(self, model: Model, design: Array) -> None:
-        self.model, self.design = model, design
+        self.model, self.design, problem = model, design, model.problem
         move, shapes, self._parts = design - model.origin, model.shapes.copy(), model.parts.copy()
         shapes[:, WIDTH:] += move[1:]
-        self._parts[:, 1] = np.maximum(self._parts[:, 1] + move[0], 0.0)
+        self._parts[:, 1] = np.abs(self._parts[:, 1] + move[0])
         lands = np.full(len(shapes), land_share(model.film, design[0]))
         self._modes = expand(model.bearing, model.mesh, shapes, lands)
         self._films = find_films(self._modes, model.running, self._parts, np.inf)
-        self._outputs, self._pressures = respond(self._modes, model.running, self._parts, self._films)
-        self._squeeze = model.bearing.frequency * self._outputs[:, DAMPING]
-        self._stiffness = np.hypot(self._outputs[:, SPRING], self._squeeze) + 1e-300
-        self._widths = log_groove_widths(shapes[:1])
-        self._moments = model.grid.moments(self._stiffness)
-        problem = model.problem
-        self._weights = model.grid.weights if problem.expected else np.eye(1, len(self._parts))[0]
-        values = self._outputs[:, SPRING] if problem.spring_only else self._stiffness
-        self._objective = float(self._weights @ values) / problem.stiffness_unit
-        self.gain = math.asinh(self._objective)
-        self.margins = {limit: self._margin(limit) for limit in (*problem.limits, "stability")}
-        if problem.pursued:
-            self.gain, self._row_weights = _soft_minimum(self.margins.pop(problem.pursued), _ROW_SOFTNESS)
+        outputs, self._pressures = respond(self._modes, model.running, self._parts, self._films)
+        self._outputs = outputs.T
+        self._squeeze = model.bearing.frequency * self._outputs[DAMPING]
+        self._stiffness = np.hypot(self._outputs[SPRING], self._squeeze) + 1e-300
+        self._criteria = {limit: self._criterion(limit) for limit in (*problem.limits, "stability")}
+        self._goal = self._pursuit(problem.pursued) if problem.pursued else self._objective()
+        self.gain = float(self._goal[0][0])
+        self.margins = {limit: rows for limit, (rows, _) in self._criteria.items()}
 
     def trial(self, shifts: Mapping[str, float]) -> Trial:
-        violation = sum(
-            max(-rows.min() - shifts.get(limit, 0.0), 0.0) for limit, rows in self.margins.items()
-        )
-        return Trial(self.model.count, self.design, float(self._films[0]), self.gain, float(violation))
+        lacks = (-min(rows.tolist()) - shifts.get(limit, 0.0) for limit, rows in self.margins.items())
+        violation = sum(lack for lack in lacks if lack > 0)
+        return Trial(self.model.count, self.design, float(self._films[0]), self.gain, violation)
 
-    def _margin(self, limit: str) -> Array:
-        model, problem = self.model, self.model.problem
-        if limit == "width":
-            return self._widths[0][0] + math.log(
-                model.bearing.radius * model.bearing.pitch / problem.limits[limit]
-            )
-        if limit == "scatter":
-            return np.array([problem.margin(limit, 3 * self._moments[1] / self._moments[0])])
-        if limit == "pressure":
-            return np.array([problem.margin(limit, self._suction[0])])
-        if limit == "stability":
-            return np.arcsinh(self._springs[1]) - math.asinh(LEAST_SPRING)
-        logs = np.log(np.maximum(self._outputs[:, _OUTPUT_OF[limit]] / problem.limits[limit], 1e-12))
-        return SENSE[limit] * model.grid.corners @ logs
+    def jacobian(self) -> Array:
+        """By the design variables: a row for the gain, then one for each margin."""
+        slopes = self._slopes(self._modes, self._parts, self._films)
+        return np.vstack([chain(slopes) for _, chain in (self._goal, *self._criteria.values())])
 
-    @cached_property
-    def _springs(self) -> tuple[int, Array]:
-        """The part whose film is least stable, and its k · (h + h_g) / W."""
-        springs = self._outputs[:, SPRING] * (self._films + self._parts[:, 1]) / self.model.problem.load
-        part = int(springs.argmin())
-        return part, springs[part : part + 1]
+    def _slopes(self, modes: Modes, parts: Array, films: Array) -> Array:
+        """[output, part, design variable]."""
+        changes = shape_slopes(self.model.mesh, modes)
+        return gradients(modes, self.model.running, parts, films, *changes).transpose(2, 0, 1)
 
-    @cached_property
-    def _suction(self) -> tuple[float, int, Array]:
-        """The lowest pressure in the box, the part that has it, and the weights of its nodes."""
-        shape_of, softness = self.model.grid.shape_of, -_SOFTNESS * self.model.problem.limits["pressure"]
+    def _through_stiffness(self, weights: Array, slopes: Array) -> Array:
+        """The gradient of a weighted sum of the parts' K."""
+        weights = weights / self._stiffness
+        by_damping = self.model.bearing.frequency * weights * self._squeeze
+        return (weights * self._outputs[SPRING]) @ slopes[SPRING] + by_damping @ slopes[DAMPING]
+
+    def _objective(self) -> Criterion:
+        problem = self.model.problem
+        weights = self.model.weights / problem.stiffness_unit
+        ratio = float(weights @ (self._outputs[SPRING] if problem.spring_only else self._stiffness))
+
+        def chain(slopes: Array) -> Array:
+            scaled = weights / math.hypot(1, ratio)
+            return scaled @ slopes[SPRING] if problem.spring_only else self._through_stiffness(scaled, slopes)
+
+        return np.array([math.asinh(ratio)]), chain
+
+    def _pursuit(self, limit: str) -> Criterion:
+        rows, chain = self._criteria.pop(limit)
+        least, weights = _soft_minimum(rows, _ROW_SOFTNESS)
+        return np.array([least]), lambda slopes: weights @ np.atleast_2d(chain(slopes))
+
+    def _criterion(self, limit: str) -> Criterion:
+        match limit:
+            case "width":
+                return self._width()
+            case "scatter":
+                return self._scatter()
+            case "pressure":
+                return self._pressure()
+            case "stability":
+                return self._stability()
+        output, corners = _OUTPUT_OF[limit], SENSE[limit] * self.model.grid.corners
+        values = np.maximum(self._outputs[output], 1e-300)
+        rows = corners @ np.log(values / self.model.problem.limits[limit])
+        return rows, lambda slopes: (corners / values) @ slopes[output]
+
+    def _width(self) -> Criterion:
+        bearing = self.model.bearing
+        logs, by_design = log_groove_widths(self._modes.shapes[:1])
+        rows = logs[0] + math.log(bearing.radius * bearing.pitch / self.model.problem.limits["width"])
+        return rows, lambda _: by_design[0]
+
+    def _scatter(self) -> Criterion:
+        grid = self.model.grid
+        mean, deviation = grid.moments(self._stiffness)
+
+        def chain(slopes: Array) -> Array:
+            by_variance = grid.covariance @ (self._stiffness - mean) / (deviation**2 + (1e-12 * mean) ** 2)
+            return self._through_stiffness(grid.weights / mean - by_variance, slopes)
+
+        return np.array([self.model.problem.margin("scatter", 3 * deviation / mean)]), chain
+
+    def _stability(self) -> Criterion:
+        """Of the part whose k · (h + h_g) / W is least."""
+        deep, load = self._films + self._parts[:, 1], self.model.problem.load
+        part = (self._outputs[SPRING] * deep).argmin()
+        spring = float(self._outputs[SPRING, part])
+
+        def chain(slopes: Array) -> Array:
+            rate = deep[part] * slopes[SPRING, part] + spring * slopes[FILM, part]
+            rate[0] += spring
+            return rate / math.hypot(load, spring * deep[part])
+
+        return np.array([math.asinh(spring * deep[part] / load) - math.asinh(LEAST_SPRING)]), chain
+
+    def _pressure(self) -> Criterion:
+        """Of the part whose pressure falls lowest."""
+        model, shape_of = self.model, self.model.grid.shape_of
         lowest = np.empty(len(shape_of))
         for shape, fields in enumerate(self._modes.fields):
             lowest[shape_of == shape] = (self._pressures[shape_of == shape] @ fields).min(axis=1)
         part = int(lowest.argmin())
         field = self._pressures[part] @ self._modes.fields[shape_of[part]]
-        pressure, weights = _soft_minimum(field, softness)
-        return pressure, part, weights
+        pressure, probe = _soft_minimum(field, -_PRESSURE_SOFTNESS * model.problem.limits["pressure"])
 
-    def _slopes_of(self, modes: Modes, parts: Array, films: Array) -> Array:
-        return gradients(modes, self.model.running, parts, films, *shape_slopes(self.model.mesh, modes))
+        def chain(_: Array) -> Array:
+            # The adjoint of this reading is not among the modes, so the part is reduced again with it.
+            shape, film, alone = (
+                self._modes.shapes[[shape_of[part]]],
+                self._films[[part]],
+                self._parts[[part]],
+            )
+            alone[0, 0] = 0
+            modes = expand(model.bearing, model.mesh, shape, land_share(film, alone[:, 1]), 2, probe)
+            return -self._slopes(modes, alone, film)[PRESSURE] / pressure
 
-    @cached_property
-    def _slopes(self) -> Array:
-        return self._slopes_of(self._modes, self._parts, self._films)
-
-    @cached_property
-    def _stiffness_slopes(self) -> Array:
-        by_spring = self._outputs[:, SPRING] / self._stiffness
-        by_damping = self.model.bearing.frequency * self._squeeze / self._stiffness
-        return (
-            by_spring[:, None] * self._slopes[..., SPRING] + by_damping[:, None] * self._slopes[..., DAMPING]
-        )
-
-    def gain_gradient(self) -> Array:
-        problem = self.model.problem
-        if problem.pursued:
-            return self._row_weights @ self.margin_gradient(problem.pursued)
-        slopes = self._slopes[..., SPRING] if problem.spring_only else self._stiffness_slopes
-        return self._weights @ slopes / (problem.stiffness_unit * math.hypot(1, self._objective))
-
-    def margin_gradient(self, limit: str) -> Array:
-        """[row, design variable]."""
-        grid = self.model.grid
-        if limit == "width":
-            return np.hstack([np.zeros((self._widths[1].shape[1], 1)), self._widths[1][0]])
-        if limit == "scatter":
-            mean, deviation = self._moments
-            by_variance = grid.covariance @ (self._stiffness - mean) / (deviation**2 + (1e-12 * mean) ** 2)
-            return (grid.weights / mean - by_variance)[None] @ self._stiffness_slopes
-        if limit == "pressure":
-            return -self._suction_gradient()[None] / self._suction[0]
-        if limit == "stability":
-            part, spring = self._springs
-            by_depth = self._slopes[part, :, FILM] + np.eye(1, len(self.design))
-            rate = self._slopes[part, :, SPRING] * (self._films[part] + self._parts[part, 1])
-            rate = rate + self._outputs[part, SPRING] * by_depth
-            return rate / (self.model.problem.load * np.hypot(1, spring))
-        output = _OUTPUT_OF[limit]
-        return SENSE[limit] * (grid.corners / self._outputs[:, output]) @ self._slopes[..., output]
-
-    def _suction_gradient(self) -> Array:
-        """The pressure's adjoint is not among the modes, so that one part is reduced again with it."""
-        _, part, weights = self._suction
-        shape, film = self._modes.shapes[[self.model.grid.shape_of[part]]], self._films[[part]]
-        alone = self._parts[[part]] * [0, 1, 1]
-        modes = expand(self.model.bearing, self.model.mesh, shape, land_share(film, alone[:, 1]), 2, weights)
-        return self._slopes_of(modes, alone, film)[0, :, PRESSURE]
+        return np.array([model.problem.margin("pressure", pressure)]), chain

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +47,7 @@ class Problem:
         """Where the fictitious contact begins: at the film limit, unless that is what is in question."""
         return self.limits["film"] if self.pursued != "film" else min(self.limits["film"], self.low[0]) / 20
 
-    @cached_property
+    @property
     def stiffness_unit(self) -> float:
         """Well below any useful stiffness: asinh of their ratio is a logarithm that survives a k of zero."""
         return 0.1 * self.load / (self.limits["film"] + self.high[0])

@@ -22,7 +22,7 @@ class Running(NamedTuple):
 
     radius: float
     bore: float  # over the radius
-    count: float
+    grooves: float
     speed: float
     density: float
     load: float
@@ -60,7 +60,7 @@ def _surplus(modes: Modes, running: Running, part: Array, film: float) -> tuple[
         _, _, y, y_rate = _mode(modes, running, part, film, i)
         load += modes.sources[int(part[0]), SQUEEZE, i] * y
         spring -= modes.sources[int(part[0]), SQUEEZE, i] * y_rate
-    area, overlap = running.count * running.radius**2, max(running.contact / film - 1, 0.0)
+    area, overlap = running.grooves * running.radius**2, max(running.contact / film - 1, 0.0)
     contact = _CONTACT * running.load * overlap**2
     return area * load + contact * overlap - running.load, area * spring + 3 * contact * (overlap + 1) / film
 
@@ -72,7 +72,7 @@ def _film_bound(modes: Modes, running: Running, part: Array) -> float:
     for i in range(modes.sources.shape[2]):
         product = abs(modes.sources[s, SQUEEZE, i] * modes.sources[s, PUMP, i])
         total += product / (modes.diagonals[s, 0, i] + modes.diagonals[s, 1, i])
-    most = running.count * running.radius**2 * _drives(running, part)[0] * part[1] * total
+    most = running.grooves * running.radius**2 * _drives(running, part)[0] * part[1] * total
     return 1.001 * max((most / running.load) ** (1 / 3), running.contact)
 
 
@@ -121,7 +121,7 @@ def _shear_areas(running: Running, shape: Array, viscosity: float) -> tuple[floa
 def respond(modes: Modes, running: Running, parts: Array, films: Array) -> tuple[Array, Array]:
     """Each part's outputs at its film [part, output], and its pressure in the modes [part, mode]."""
     outputs, pressures = np.zeros((len(parts), 6)), np.empty((len(parts), modes.sources.shape[2]))
-    area = running.count * running.radius**2
+    area = running.grooves * running.radius**2
     for index in range(len(parts)):
         part, film, output, s = parts[index], films[index], outputs[index], int(parts[index, 0])
         band, seal = _shear_areas(running, modes.shapes[s], part[2])
@@ -155,7 +155,7 @@ def _partial(
     """
     by_film, by_depth, by_width, matrices, sources = move
     s, depth, deep, by_deep = int(part[0]), part[1], film + part[1], by_film + by_depth
-    (pump, fling), area = _drives(running, part), running.count * running.radius**2
+    (pump, fling), area = _drives(running, part), running.grooves * running.radius**2
     for i in range(state.shape[1]):
         d, d_rate, y, y_rate, z = state[0, i], state[1, i], state[2, i], state[3, i], state[4, i]
         groove, land = modes.diagonals[s, 0, i], modes.diagonals[s, 1, i]

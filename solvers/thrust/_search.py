@@ -4,16 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from schemas.thrust._optimize import FEWEST_COUNTS
 from solvers.thrust._problem import Problem, Trial
 from solvers.thrust._pulse import Pulse
 from solvers.thrust._screen import screen, shears, with_shears
 from solvers.thrust._sqp import improve
 
 RACE_DEGREE, SEARCH_DEGREE = 4, 5
-_FEWEST_COUNTS = 6  # a search over fewer counts has fewer chances to share, so it makes as many starts
 _STARTS_PER_BATCH = 4
 _CROWDING = 0.2  # added to a start's cost for each start already taken from its family
 _SAME_BASIN = 0.2
@@ -44,11 +45,8 @@ class Search:
         rng, leaders = self._rng(), dict[int, Trial]()
         for mark in np.linspace(marks[2], until, _ROUNDS + 1)[1:]:
             if starts := self._follow_ups(optima, leaders, rng):
-                rivals = self.best_by_count(optima)
-                found = pulse.map(
-                    lambda start: self._challenge(start, rivals), starts, mark, "Carrying optima over"
-                )  # noqa: B023
-                optima += found
+                challenge = partial(self._challenge, rivals=self.best_by_count(optima))
+                optima += pulse.map(challenge, starts, mark, "Carrying optima over")
         return ranked(optima)
 
     def converge(self, trial: Trial) -> Trial:
@@ -67,7 +65,7 @@ class Search:
 
     @property
     def _starts_per_count(self) -> int:
-        return max(self.starts, math.ceil(self.starts * _FEWEST_COUNTS / len(self.problem.counts)))
+        return max(self.starts, math.ceil(self.starts * FEWEST_COUNTS / len(self.problem.counts)))
 
     def _screen(self, until: float) -> list[Trial]:
         batches = range(math.ceil(self._starts_per_count / _STARTS_PER_BATCH))

@@ -19,13 +19,15 @@ _DEPTH_UNIT, _WIDTH_UNIT, _SHEAR_UNIT = 0.5, 0.25, 4.0
 class _Scaled:
     """The free design variables in units of equal weight, whatever the bearing's size."""
 
-    def __init__(self, model: Model, tick: Tick) -> None:
-        self._model, self._tick = model, tick
+    def __init__(self, model: Model, shifts: Mapping[str, float], tick: Tick) -> None:
+        self._model, self._shifts, self._tick = model, shifts, tick
         problem, knots = model.problem, len(model.bearing.knots)
         self._free = problem.high > problem.low
         knot_unit = -_SHEAR_UNIT * math.log(model.bearing.seal) / knots
         self._units = np.array([_DEPTH_UNIT, _WIDTH_UNIT, *[knot_unit] * knots])
         self._key, self._point = self.variables(model.origin).tobytes(), Point(model, model.origin)
+        self._jacobian: Array | None = None
+        self.passed: list[Trial] = []
 
     def variables(self, design: Array) -> Array:
         return (np.append(math.log(design[0]), design[1:]) / self._units)[self._free]
@@ -40,53 +42,51 @@ class _Scaled:
             if self._free[0]:
                 design[0] = math.exp(min(design[0], 0.0))
             design = np.minimum(np.maximum(design, problem.low), problem.high)
-            self._key, self._point = variables.tobytes(), Point(self._model, design)
+            self._key, self._point, self._jacobian = variables.tobytes(), Point(self._model, design), None
         return self._point
 
-    def gradient(self, by_design: Array) -> Array:
-        scaled = by_design * self._units
-        scaled[..., 0] *= self._point.design[0]
-        return scaled[..., self._free]
+    def jacobian(self, variables: Array) -> Array:
+        point = self.point(variables)
+        if self._jacobian is None:
+            self.passed.append(point.trial(self._shifts))
+            scaled = point.jacobian() * self._units
+            scaled[:, 0] *= point.design[0]
+            self._jacobian = scaled[:, self._free]
+        return self._jacobian
 
 
 def climb(
     model: Model, iterations: int, tolerance: float, tick: Tick, shifts: Mapping[str, float] = NO_SHIFTS
 ) -> Trial:
     """The best design on SLSQP's way up from the model's own. `shifts` are added to the limits' margins."""
-    scaled, problem = _Scaled(model, tick), model.problem
+    scaled, problem = _Scaled(model, shifts, tick), model.problem
     start = scaled.variables(model.origin)
     first = scaled.point(start)
-    trials = [first.trial(shifts)]
-    offsets = np.concatenate(
-        [np.full(len(rows), shifts.get(limit, 0.0)) for limit, rows in first.margins.items()]
-    )
-
-    def margins(variables: Array) -> Array:
-        return np.concatenate([*scaled.point(variables).margins.values()]) + offsets
-
-    def margin_gradients(variables: Array) -> Array:
-        point = scaled.point(variables)
-        trials.append(point.trial(shifts))
-        return scaled.gradient(np.concatenate([point.margin_gradient(limit) for limit in point.margins]))
-
     if not len(start):
-        return trials[0]
+        return first.trial(shifts)
+    offsets = [shifts.get(limit, 0.0) for limit, rows in first.margins.items() for _ in rows]
     try:
         found = minimize(
             lambda variables: -scaled.point(variables).gain,
             start,
-            jac=lambda variables: -scaled.gradient(scaled.point(variables).gain_gradient()),
+            jac=lambda variables: -scaled.jacobian(variables)[0],
             method="SLSQP",
             bounds=Bounds(scaled.variables(problem.low), scaled.variables(problem.high)),
-            constraints={"type": "ineq", "fun": margins, "jac": margin_gradients},
+            constraints={
+                "type": "ineq",
+                "fun": lambda variables: (
+                    np.concatenate([*scaled.point(variables).margins.values()]) + offsets
+                ),
+                "jac": lambda variables: scaled.jacobian(variables)[1:],
+            },
             options={"maxiter": iterations, "ftol": tolerance},
         )
-        trials.append(scaled.point(found.x).trial(shifts))
+        scaled.passed.append(scaled.point(found.x).trial(shifts))
         if found.success:
-            return trials[-1]
+            return scaled.passed[-1]
     except FloatingPointError:  # SLSQP lost its way; what it passed is still good
         pass
-    return min(trials, key=lambda trial: trial.cost)
+    return min(scaled.passed, key=lambda trial: trial.cost)
 
 
 def improve(

@@ -24,7 +24,7 @@ def _encode(answers: Sequence[Answer]) -> str:
 
 def _decode(text: str) -> list[Answer]:
     return [
-        Optimum(**one | {"design": np.array(one["design"])})
+        Optimum(design=np.array(one.pop("design")), **one)
         if isinstance(one, dict)
         else [Obstacle(**fields) for fields in one]
         for one in json.loads(text)

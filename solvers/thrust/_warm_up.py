@@ -16,5 +16,5 @@ def warm_up() -> None:
     design, film = design_of(bearing), 5e-6
     problem = Problem(bearing, {}, {"film": film}, False, False, design, design, range(8, 9), 0.005)
     model = Model(problem, Trial(8, design, film, 0.0, 0.0), degree=2)
-    Point(model, design).gain_gradient()
+    Point(model, design).jacobian()
     greatest_load(bearing, model.mesh, no_tick)

@@ -1,0 +1,145 @@
+"""How far the thrust solver can be trusted: `python -m benchmarks.thrust_trust STUDY [--log FILE]`.
+
+With a log, finished cases are not run again, so a study can be stopped, resumed, or shared out with --cases.
+"""
+
+import argparse
+import json
+import math
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks.thrust_baseline import Grid, equilibrium
+from benchmarks.thrust_random import random_analysis, random_problem
+from benchmarks.thrust_speed import PAPER
+from schemas.thrust import ThrustOptimizeRequest, ThrustOptimizeResult
+from solvers import SolverError, thrust
+from solvers.thrust._assess import solve_box
+from solvers.thrust._mesh import build_mesh
+from solvers.thrust._response import DAMPING, LOAD, SPRING, TORQUE
+from solvers.thrust._units import MM, bearing_in_si, problem_in_si
+
+FINE_DEGREE = 36
+"""Most analyses end at degree 8 or 12."""
+
+
+def _optimized(request: ThrustOptimizeRequest) -> ThrustOptimizeResult | None:
+    try:
+        return thrust.optimize(request)
+    except SolverError as error:
+        if error.code != "infeasible":
+            raise
+        return None
+
+
+def seeds(number: int) -> dict:
+    """The paper's robust problem."""
+    found = thrust.optimize(PAPER.model_copy(update={"seed": number})).objective_n_per_m
+    return {"objective": found, "reach E(K) ≥ 1.12e6 N/m": found >= 1.12e6}
+
+
+def limits(number: int) -> dict:
+    """A random problem's design, solved again on a much finer mesh."""
+    request = random_problem(number)
+    if (result := _optimized(request)) is None:
+        return {"return a design": False}
+    problem = problem_in_si(request, request.tolerances, request.limits)
+    bearing = bearing_in_si(result.bearing, request.operation)
+    worst = solve_box(bearing, problem.tolerances, build_mesh(bearing, FINE_DEGREE)).worst
+    margins = {limit: problem.margin(limit, worst[limit]) for limit in problem.limits}
+    return {
+        "margins": {limit: round(margin, 5) for limit, margin in margins.items()},
+        "return a design": True,
+        "converge": result.performance.discretization_error <= request.max_discretization_error,
+        "meet every limit on the finer mesh": min(margins.values()) >= 0,
+    }
+
+
+def starts(number: int) -> dict:
+    """A random problem, and the same with ten times the starts and another seed."""
+    request = random_problem(number)
+    longer = request.model_copy(update={"starts": 10 * request.starts, "seed": 1000 + number})
+    usual, best = (
+        result.objective_n_per_m if result else 0.0 for result in map(_optimized, (request, longer))
+    )
+    return {
+        "usual": usual,
+        "tenfold": best,
+        "gain less than 1% from ten times the starts": best <= 1.01 * usual,
+    }
+
+
+def _errors(number: int, exact: dict[str, float]) -> dict:
+    result = thrust.analyze(random_analysis(number, _bend(number)))
+    true = max(abs(getattr(result, name) / value - 1) for name, value in exact.items())
+    warned = any(warning.code == "mesh_not_converged" for warning in result.warnings)
+    return {
+        "estimate": result.discretization_error,
+        "true": true,
+        "converge": not warned,
+        "are within their estimate": true <= result.discretization_error,
+        "are within 0.5% or warn": true <= 0.005 or warned,
+    }
+
+
+def _bend(number: int) -> float:
+    return (0, 15, 40)[number % 3]
+
+
+def mesh(number: int) -> dict:
+    """A random bearing, unbent, bent or strongly bent, against a much finer mesh."""
+    request = random_analysis(number, _bend(number))
+    bearing = bearing_in_si(request.bearing, request.operation)
+    outputs = solve_box(bearing, {}, build_mesh(bearing, FINE_DEGREE)).outputs[0]
+    exact = {
+        "load_n": outputs[LOAD],
+        "spring_n_per_m": outputs[SPRING],
+        "damping_n_s_per_m": outputs[DAMPING],
+    }
+    return _errors(number, exact | {"torque_n_mm": outputs[TORQUE] / MM})
+
+
+def independent(number: int) -> dict:
+    """The same bearings against scikit-fem, on 120,000 unknowns."""
+    request = random_analysis(number, _bend(number))
+    return _errors(number, equilibrium(request.bearing, request.operation, Grid(300, 40, 2.5)))
+
+
+STUDIES = {
+    study.__name__: (study, cases)
+    for study, cases in ((seeds, 20), (limits, 30), (starts, 30), (mesh, 300), (independent, 30))
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", choices=STUDIES)
+    parser.add_argument("--log", type=Path, help="a file of finished cases, one JSON object a line")
+    parser.add_argument("--cases", type=int, nargs=2, metavar=("FIRST", "LAST"), default=(0, math.inf))
+    options = parser.parse_args()
+    threadpool_limits(1)
+    study, count = STUDIES[options.study]
+    logged = (
+        map(json.loads, options.log.read_text().splitlines()) if options.log and options.log.exists() else ()
+    )
+    done = {case["case"]: case for case in logged if case["study"] == options.study}
+    for number in range(count):
+        if number not in done and options.cases[0] <= number <= options.cases[1]:
+            done[number] = {"study": options.study, "case": number, **study(number)}
+            line = json.dumps(done[number], default=lambda value: value.item())
+            done[number] = json.loads(line)
+            print(line, flush=True)
+            if options.log:
+                with options.log.open("a") as log:
+                    print(line, file=log)
+    claims = dict.fromkeys(
+        name for case in done.values() for name, value in case.items() if isinstance(value, bool)
+    )
+    for claim in claims:
+        verdicts = [case[claim] for case in done.values() if claim in case]
+        print(f"{sum(verdicts)} of {len(verdicts)} {claim}")
+
+
+if __name__ == "__main__":
+    main()
