@@ -29,6 +29,8 @@ from schemas.datasets._dataset import ColumnKind, DecimalMark
 from schemas.datasets._units import conversion_factor
 
 _NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\- \n]") for mark in ".,"}
+_AROUND_NUMBERS = "()<>~≈±*- "
+"""As in (0.5), 0.5- and <0.1: meant as numbers, but not to be guessed at."""
 _UNIT_SAMPLE = 100
 
 
@@ -50,6 +52,9 @@ class Collector:
 
     def add(self, cells: Sequence[Cell], rows: Sequence[int], mark: DecimalMark) -> None:
         values = _plain_numbers(cells, mark)
+        if values is None and (sort := self._sort_of_all(cells)):
+            self._others[sort] += len(cells)
+            values = np.full(len(cells), math.nan)
         if values is None:
             if self.unit is None and not self._length:
                 self.unit = _unit_of_all(cells[:_UNIT_SAMPLE], mark)
@@ -57,6 +62,15 @@ class Collector:
             values = np.array([self._read(*cell, mark) for cell in zip(cells, rows, places, strict=True)])
         self._batches.append(values)
         self._length += len(cells)
+
+    def _sort_of_all(self, cells: Sequence[Cell]) -> str | None:
+        """A short cut through a column of dates or words, once the first of them has been noted."""
+        if self._first_other is None or set(map(type, cells)) != {str}:
+            return None
+        texts = set(cast(Sequence[str], cells))
+        if all(map(is_date, texts)):
+            return "date"
+        return "text" if all(text[:1].isalpha() and not stands_for_number(text) for text in texts) else None
 
     def _read(self, cell: Cell, row: int, place: int, mark: DecimalMark) -> float:
         if isinstance(cell, str):
@@ -92,7 +106,7 @@ class Collector:
             return "date"
         if stands_for_number(text):
             return "fault"
-        if not text[0].isalpha() and is_number(text):
+        if not text[0].isalpha() and is_number(text.strip(_AROUND_NUMBERS)):
             return "failed"
         self.first_word = self.first_word or text
         return "text"

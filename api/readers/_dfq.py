@@ -19,8 +19,8 @@ from schemas import Notice
 from schemas.datasets import ReadAs
 
 _BETWEEN_CHARACTERISTICS, _BETWEEN_FACTS = "\x0f", "\x14"
-_FIELD = re.compile(r"[Kk](\d{4})(?:/(\d{1,9}))?(?:/(\d{1,9}))?(?:/\d+)*(?:[ \t](.*)|$)", re.DOTALL)
-_FIRST_FIELD = re.compile(r"K(0100|[12]\d{3})(/\d+)?[ \t]")
+_FIELD = re.compile(r"[Kk](\d{4})(?:/(\d{1,9}))?(?:/(\d{1,9}))?(?:/\d+)*(?:\s(.*)|$)", re.DOTALL)
+_FIRST_FIELD = re.compile(r"K(0100|[12]\d{3})(/\d+)?\s")
 _VALUE, _ATTRIBUTE, _SUBGROUP_SIZE, _COUNT, _PART_NUMBER, _PART_NAME = 1, 2, 20, 100, 1001, 1002
 
 

@@ -22,9 +22,10 @@ _CODE_PAGES = ["cp874", "cp932", "gb18030", "cp949", "cp1251"]
 _SAMPLE_BYTES = 20_000
 
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
+_HIGH_PAIR = re.compile(rb"[\x80-\xff]{2}")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 # In cp1252, a few signs or accents among plain letters. Other scripts have long runs of high bytes.
-_SIGN = rb"[\x80\x85\x91-\x97\x99\xa0\xa7\xa9\xae\xb0-\xb3\xb5\xb7\xba\xd7\xd8\xe0\xf8]"
+_SIGN = rb"[\x80\x85\x91-\x97\x99\xa0\xa7\xa9\xae\xb0-\xb3\xb5\xb7\xba\xbd\xd7\xd8\xe0\xf8]"
 _WESTERN_WORD = re.compile(
     rb"%b|\xa0+|(?=.*[A-Za-z])(?!.*[\x80-\xff]{3})(?:[A-Za-z\xc0-\xff]|%b)+" % (_SIGN, _SIGN)
 )
@@ -49,16 +50,17 @@ class Text:
 def decode(content: bytes, given: str | None) -> Text:
     """The file in the encoding that is given, that it marks, or else that it most likely has."""
     encoding = _codec(given) if given else _evident_encoding(content)
-    warnings = []
+    warnings, errors = [], "strict"
     if encoding is None:
-        encoding, word = _guess_code_page(content)
+        encoding, word = _guess_encoding(content)
         detail = (
-            f"The file is not UTF-8 and names no encoding. It was read as {encoding}, giving {quoted(word)}. "
-            "If names or units look wrong, set encoding."
+            f"The file is not valid UTF-8 and names no encoding. It was read as {encoding}, giving "
+            f"{quoted(word)}. If names or units look wrong, set encoding."
         )
-        warnings.append(Notice(code="encoding_guessed", detail=detail))
+        # A stray byte becomes a visible mark, which makes a number unreadable.
+        warnings, errors = [Notice(code="encoding_guessed", detail=detail)], "replace"
     try:
-        text = content.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
+        text = content.decode(encoding, errors).lstrip("\ufeff").rstrip("\x00\x1a")
         utf8 = text.encode()
     except UnicodeError as error:
         detail = (
@@ -75,7 +77,7 @@ def decode(content: bytes, given: str | None) -> Text:
 
 
 def _not_text() -> UnreadableFile:
-    detail = "This is neither text nor an xlsx or xls workbook. If it is text, set encoding."
+    detail = "The file has NUL or control bytes, and is no workbook. If it is text, mend it or set encoding."
     return UnreadableFile(code="unsupported_format", detail=detail)
 
 
@@ -112,23 +114,26 @@ def _decodes(content: bytes, encoding: str) -> bool:
     return True
 
 
-def _guess_code_page(content: bytes) -> tuple[str, str]:
-    """A code page, and a word in it. A header is too short for chardet alone, so spelling rules go first."""
+def _guess_encoding(content: bytes) -> tuple[str, str]:
+    """An encoding, and a word in it. A header is too short for chardet alone, so spelling rules go first."""
     first = _HIGH_BYTE.search(content)
     start = max(first.start() - 100, 0) if first else 0
     sample = content[start : start + _SAMPLE_BYTES]
-    words = [word[:100] for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()]
+    words = [word[:99] for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()]
     foreign = [word for word in words if not _WESTERN_WORD.fullmatch(word)]
     thai = [word for word in foreign if _THAI_WORD.fullmatch(word.decode("cp874", "replace"))]
-    if len(thai) > 0.8 * len(foreign) and 4 * len(thai) >= len(words) and _decodes(content, "cp874"):
+    stray = [word for word in words if not _decodes(word, "utf-8")]
+    if 3 * len(_HIGH_BYTE.findall(b"".join(stray))) <= len(_HIGH_BYTE.findall(b"".join(words))):
+        encoding = "utf-8"
+    elif len(thai) > 0.8 * len(foreign) and 4 * len(thai) >= len(words):
         encoding = "cp874"
-    elif 2 * len(foreign) < len(words) and _decodes(content, "cp1252"):
+    elif 2 * len(foreign) < len(words) or not _HIGH_PAIR.search(sample):
         encoding = "cp1252"
     else:
         import chardet
 
-        guess = chardet.detect(sample, include_encodings=[*_CODE_PAGES, "cp1252"])["encoding"] or "cp1252"
-        encoding = codecs.lookup(guess).name
+        guess = chardet.detect(b" ".join(foreign), include_encodings=_CODE_PAGES, no_match_encoding="cp1251")
+        encoding = codecs.lookup(guess["encoding"] or "cp1252").name
     return encoding, max(words, key=len).decode(encoding, "replace")
 
 

@@ -21,7 +21,7 @@ from api.readers._limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
 from schemas.datasets._heading import Heading, is_unit, split_unit
 from schemas.datasets._units import conversion_factor
 
-_DECIMAL = re.compile(r"\d[.,]\d")
+_DIGITS = re.compile(r"\d+")
 _MOST_DETAIL_ROWS = 5
 _NO_UNIT = re.compile(r"-*|units?:?|einheit|หน่วย", re.IGNORECASE)
 
@@ -79,7 +79,9 @@ def _blocks(head: Sequence[Row]) -> list[_Block]:
 def _continues(head: Sequence[Row], block: _Block, next_start: int, columns: set[int]) -> bool:
     """Whether `block` is an earlier piece of the table that goes on at row `next_start`."""
     between = _best_header(head, range(block.rows[-1] + 1, next_start), columns)
-    if between is None or _is_damaged_data(head[between], columns) or head[between] in head[: block.rows[0]]:
+    if between is None or head[between] in head[: block.rows[0]]:
+        return True
+    if _is_damaged_data(head[between], head[next_start], columns):
         return True
     if role_of(head[between - 1]) == "blank" or 2 * len(block.columns & columns) <= len(
         block.columns | columns
@@ -95,9 +97,11 @@ def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | 
     best, most = None, (len(columns) + 1) // 2
     for index in among:
         row = head[index]
-        if best is not None and (is_unit_row(row) or _is_damaged_data(row, columns)):
+        coverage = _coverage(row, columns)
+        if coverage < most:
             continue
-        if (coverage := _coverage(row, columns)) >= most:
+        is_tie = best is not None and coverage == most
+        if not (is_tie and (is_unit_row(row) or _is_damaged_data(row, head[among.stop], columns))):
             best, most = index, coverage
     return best
 
@@ -113,10 +117,20 @@ def _is_name(cell: Cell) -> bool:
     return not stands_for_number(cell) or cell.strip().casefold() in ("error", "err")
 
 
-def _is_damaged_data(row: Row, columns: set[int]) -> bool:
+def _is_damaged_data(row: Row, data: Row, columns: set[int]) -> bool:
+    """Whether a row with no numbers is still one of measurements, such as the row `data`."""
     measured = [cell for column, cell in enumerate(row) if column in columns and not is_empty(cell)]
-    failed = all(stands_for_number(cell) or _DECIMAL.search(str(cell)) for cell in measured)
-    return failed or any(is_date(text_of(cell)) for cell in row)
+    if all(stands_for_number(cell) or _looks_measured(cell) for cell in measured):
+        return True
+    pairs = zip(map(text_of, row), map(text_of, data), strict=False)
+    return any(
+        is_date(text) or (text and _DIGITS.sub("0", text) == _DIGITS.sub("0", like)) for text, like in pairs
+    )
+
+
+def _looks_measured(cell: Cell) -> bool:
+    """As "about 4.7" does, while "Ø4.765" and "4.765 ±0.01" are names."""
+    return re.search(r"\d[.,]\d", str(cell)) is not None and not re.search("[Øø⌀φΦ±]", str(cell))
 
 
 def _has_numbered_names(row: Row, next_row: Row) -> bool:
@@ -125,7 +139,7 @@ def _has_numbered_names(row: Row, next_row: Row) -> bool:
     if not tops or len(tops) < len(belows) / 2:
         return False
     pairs = zip(row, next_row, strict=False)
-    if any(is_number(below) and _is_name(top) and not _DECIMAL.search(str(top)) for top, below in pairs):
+    if any(is_number(below) and _is_name(top) and not _looks_measured(top) for top, below in pairs):
         return role_of(row) is None or len(tops) > 1
     counts_up = len(tops) > 1 and tops == list(range(1, len(tops) + 1))
     return counts_up and bool(belows) and not any(value.is_integer() for value in belows[1 - len(tops) :])

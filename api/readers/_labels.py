@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from api.readers._cells import Row, is_empty
+from api.readers._cells import Cell, Row, is_empty
 
 LIMITS = ("nominal", "lower_limit", "upper_limit")
 
@@ -32,18 +32,25 @@ def role_of(row: Row) -> str | None:
     for cell in row:
         if not isinstance(cell, str):
             return None
-        if cell[:1].isdigit() and cell[-1].isdigit():  # the usual case, kept quick
-            return None
         if not is_empty(cell):
-            return _role_of_label(cell[:_LONGEST_LABEL].strip())
+            return _role_of_label(cell.strip())
     return "blank"
+
+
+def any_has_role(first_cells: list[Cell]) -> bool:
+    """Whether any row that begins with one of these cells may have a role."""
+    texts = [cell for cell in first_cells if isinstance(cell, str)]
+    suspects = {text for text in texts if not text[-1:].isdigit() or text.lstrip()[0] in "#/`"}
+    return any(role_of([text]) for text in suspects)
 
 
 @lru_cache(maxsize=1024)
 def _role_of_label(label: str) -> str | None:
     if _COMMENT.match(label):
         return "comment"
-    match = _ROLE.fullmatch(_DECORATION.sub("", label.casefold()))
+    if label[-1:].isdigit():
+        return None
+    match = _ROLE.fullmatch(_DECORATION.sub("", label[:_LONGEST_LABEL].casefold()))
     if match:
         return match.lastgroup
     return "detail" if label.endswith((":", "=")) else None

@@ -25,7 +25,6 @@ from schemas.datasets._heading import is_unit
 
 HEAD_ROWS = 400
 """The header is looked for in so many rows."""
-_BATCH_CELLS = 50_000
 
 
 def read_table(rows: Iterator[Row], options: ReadOptions, **source: Any) -> ReadFile:
@@ -39,14 +38,11 @@ def read_table(rows: Iterator[Row], options: ReadOptions, **source: Any) -> Read
         units, skipped = head[skipped], skipped + 1
     separator = source.get("separator")
     width = _width(header, head[skipped:], delimited=separator is not None)
+    check_size(1, width)
     collectors, unnamed = _collectors(header, head[header_row - 2] if header_row > 1 else [], units, width)
     body = Body(header, width, separator)
-    measurements = body.sift(enumerate(chain(head[skipped:], rows), skipped + 1))
     mark = options.decimal_mark
-    while batch := list(islice(measurements, _BATCH_CELLS // width + 1)):
-        numbers, cells = zip(*batch, strict=True)
-        check_size(numbers[-1], width)
-        by_column = list(zip(*cells, strict=True))
+    for numbers, by_column in body.batches(chain(head[skipped:], rows), skipped + 1):
         if mark is None:
             mark, guesses = find_decimal_mark(by_column, separator)
             warnings += guesses

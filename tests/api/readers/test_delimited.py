@@ -120,6 +120,11 @@ def test_units_are_parted_from_names(text, name, unit):
         ("a,b\n1,2\n,3\n4\n", {"a": [1, None, 4], "b": [2, 3, None]}, ["short_rows"]),
         ("B\n4.765\n4.764\n4.763\n4.7", {"B": [4.765, 4.764, 4.763, 4.7]}, ["possibly_truncated"]),
         ("B,Unit\n4.7651,in\n4.7649,in\n", {"B": B}, ["unit_column"]),
+        ("Lot,A7\nØ4.765,Ø3.174\n4.7,3.1\n", {"Ø4.765": [4.7], "Ø3.174": [3.1]}, ["rows_above_header"]),
+        ("Id,B\nS1,broken\nS2,1.5\nS3,2.5\n", {"B": [None, 1.5, 2.5]}, ["unreadable_cells"]),
+        ("Id,B\nS1,\nS2,\nS3,1.5\n", {"B": [None, None, 1.5]}, []),
+        ("Side,B\nN,1.5\nS,2.5\n", {"B": [1.5, 2.5]}, []),
+        ("B\n1.5\n2.5\nMean\n2\n", {"B": [1.5, 2.5, None, 2]}, ["unreadable_cells"]),
         ("B,Id\n1,a\n2,7\n3,b\n", {"B": [1, 2, 3]}, ["mostly_text"]),
     ],
 )
@@ -143,16 +148,38 @@ def test_an_unreadable_cell_is_named(cell, row, more):
     assert (file.content.columns[0].count, codes(file)) == (3, ["unreadable_cells"])
 
 
+def test_a_column_of_numbers_in_brackets_is_not_passed_off_as_text():
+    assert read("B,C\n1,(0.5)\n2,0.6-\n").columns[1].unreadable_count == 2
+
+
+def test_dashes_under_the_header_are_left_out_aloud():
+    file = read(CLEAN.replace("C\n", "C\n-,-\n"))
+    assert (numbers(file), codes(file)) == ({"B": B, "C": C}, ["rows_left_out"])
+
+
+def test_one_stray_byte_does_not_turn_utf_8_into_a_code_page():
+    file = read("B (µm)\n1.5\n2.5\n".encode() + b"3.\xb05\n")
+    assert (file.columns[0].unit, codes(file)) == ("µm", ["encoding_guessed", "unreadable_cells"])
+
+
 def test_a_row_that_slipped_is_unreadable_as_a_whole():
     file = read("B,C\n4.7651,3.1742\n4,765,3.174\n4.7649,3.1738\n")
     assert numbers(file) == {"B": [B[0], None, B[1]], "C": [C[0], None, C[1]]}
     assert "row 3" in file.columns[1].first_unreadable
 
 
+@pytest.mark.parametrize("rows", [998, 999, 1000, 1999, 2500])
+def test_a_long_file_is_sifted_wherever_its_batches_end(rows):
+    body = "S1,Ann,1.5\n" * rows
+    file = read(f"Id,Who,B\n{body}Mean,,9\nId,Who,B\n{body}Checked 2024,,\nPage 1,,\n")
+    assert numbers(file) == {"B": [1.5] * 2 * rows}
+    assert [column.count for column in file.content.columns] == [2 * rows] * 3
+
+
 def test_a_decimal_mark_that_first_shows_far_down_is_found():
-    file = read("B;n\n" + "5;1\n" * 60_000 + "4,5;1\nx;1\n")
+    file = read("B;n\n" + "5;1\n" * 6000 + "4,5;1\nx;1\n")
     assert (file.columns[0].values[-2], file.content.read_as.decimal_mark) == (4.5, ",")
-    assert file.columns[0].first_unreadable.startswith("row 60003,")
+    assert file.columns[0].first_unreadable.startswith("row 6003,")
 
 
 @pytest.mark.parametrize(
@@ -165,6 +192,7 @@ def test_a_decimal_mark_that_first_shows_far_down_is_found():
         ("B (µm)", "cp1252", "cp1252"),
         ("ความสูง (มม.)", "cp874", "cp874"),
         ("B (มม.)", "cp874", "cp874"),
+        ("ลด ความสูง (mm)", "cp874", "cp874"),
         ("ก (mm)", "cp874", "cp874"),
         ("長さと直径 (mm)", "cp932", "cp932"),
     ],

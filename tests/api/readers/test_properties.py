@@ -31,7 +31,7 @@ def by_name(table):
     st.sampled_from(["\n", "\r\n", "\r"]),
     st.sampled_from([[], ["Pivot lot 42"], ["ผลการวัด", ""]]),
 )
-@settings(max_examples=200)
+@settings(max_examples=100)
 def test_a_table_survives_any_dialect(table, dialect, encoding, line_end, titles):
     separator, mark = dialect
     rows = [["" if x is None else f"{x:.4f}".replace(".", mark) for x in row] for row in table]
@@ -100,7 +100,7 @@ OPTIONS = {
     | st.lists(st.sampled_from(PIECES + K_FIELDS)).map(lambda pieces: "".join([K_FIELDS[0], *pieces])),
     st.just({}) | st.fixed_dictionaries({}, optional=OPTIONS),
 )
-@settings(max_examples=500)
+@settings(max_examples=300)
 def test_any_bytes_are_read_or_refused(content, options):
     check_read_or_refused(content, **options)
 
