@@ -9,16 +9,14 @@ from schemas.datasets._units import conversion_factor
 
 
 def values_in(unit: str, column: Column, field: str) -> NDArray[np.float64]:
-    """The column in `unit`, or a refusal of `field`. A name such as `angle_deg` states a unit too."""
-    _, underscore, ending = column.name.rpartition("_")
-    stated = column.unit or (ending if underscore else "")
-    factor = conversion_factor(stated, unit) if stated else None
-    if factor is None and column.unit:
-        refuse(field, f"Column '{column.name}' is in '{column.unit}', which cannot be converted to {unit}.")
-    if factor is None:
+    """The column in `unit`, or a refusal of `field`."""
+    if column.unit is None:
         refuse(
             field, f"Column '{column.name}' states no unit. Give it in 'data.units', for example '{unit}'."
         )
+    factor = conversion_factor(column.unit, unit)
+    if factor is None:
+        refuse(field, f"Column '{column.name}' is in '{column.unit}', which cannot be converted to {unit}.")
     with np.errstate(over="ignore"):
         return column.values * factor
 

@@ -53,6 +53,7 @@ def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> 
         nominal,
         Tolerances(request.speed_tolerance_percent / 100, request.slip_tolerance_percent / 100),
         design.ball_count,
+        reporter,
     )
     lines = blame(
         found, identity, suspects, bearing, bearing.gains[request.direction == "axial"], 1 / duration

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.nrro._lines import Harmonic
+from solvers.nrro._motion import Pulse
 
 Floats = NDArray[np.float64]
 
@@ -59,6 +60,7 @@ def identify(
     nominal: Floats,
     tolerances: Tolerances,
     ball_count: int,
+    pulse: Pulse,
 ) -> Identity:
     """Match lines, given strongest first, to the `known` harmonics and to multiples of the shaft speed."""
     # Speed, cage slip and the balls' own slip are independent; a tolerance is two sigmas.
@@ -70,7 +72,8 @@ def identify(
     no_fundamental = np.all(np.abs(frequencies / nominal[0] - 1) > 1.05 * tolerances.speed)
     for frequency, sigma, amplitude in zip(frequencies, sigmas, amplitudes, strict=True):
         names = _within_reach(frequency, lines, nominal, tolerances)
-        partners = frequencies[amplitudes > amplitude / 5]
+        pulse()
+        partners = np.sort(frequencies[amplitudes > amplitude / 5])
         priors = _log_priors(names, ball_count) + _lone_sideband_penalty(beam, names, frequency, partners)
         priors += math.log(_LONE_OVERTONE) * (no_fundamental & (names[:, 0] > 1) & ~names[:, 1:].any(axis=1))
         beam = _pruned(_extended(beam, names, priors, frequency, sigma), nominal, tolerances)
@@ -101,9 +104,9 @@ def _lone_sideband_penalty(
     beam: _Beam, names: NDArray[np.int64], frequency: float, partners: Floats
 ) -> Floats:
     """With the spin still free, nearly any line would pass as a ball's; so the first one needs its twin."""
-    twins = frequency - 2 * names[:, 1] * beam.speeds[:, 1:2]
+    twins = np.abs(frequency - 2 * names[:, 1] * beam.speeds[:, 1:2])
     slack = 0.5 + 5 * np.sqrt(np.abs(beam.covariances[:, 1, 1:2]))
-    lone = np.abs(np.abs(twins)[:, :, None] - partners).min(axis=2) > slack
+    lone = np.searchsorted(partners, twins - slack) == np.searchsorted(partners, twins + slack)
     spin_is_free = ~beam.names[:, :, 2].any(axis=1, keepdims=True)
     return math.log(_LONE_SIDEBAND) * (lone & spin_is_free & (names[:, 2] != 0))
 
@@ -119,6 +122,9 @@ def _extended(beam: _Beam, names: NDArray[np.int64], priors: Floats, frequency: 
     scores = beam.scores[:, None] + priors + np.logaddexp(if_sharp, if_blurred)
     scores[:, -1] = beam.scores + math.log(_FOREIGN / (frequency + beam.speeds[0, 0]))
     hopeful = scores > scores[0, -1] + math.log(_LEAST_ODDS)
+    if hopeful.sum() > 10 * _BEAM:
+        hopeful = scores >= np.partition(scores, -10 * _BEAM, axis=None)[-10 * _BEAM]
+    hopeful[0, -1] = True  # it is within the bounds, so the beam is never empty
     parent, choice = np.nonzero(hopeful)
     return _Beam(
         scores[hopeful],

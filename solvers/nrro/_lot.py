@@ -21,7 +21,7 @@ from solvers.nrro._preload import preload
 from solvers.nrro._pulse import Pacer, Reporter
 from solvers.nrro._tally import Tally
 
-_PILOT_BEARINGS = 12
+_PILOT_BEARINGS = 16
 _BATCH_BEARINGS, _BATCH_NUMBERS = 256, 2**18
 _PERCENTS = (1, 5, 50, 95, 99, 99.865)
 _CAUSES_LISTED = 20

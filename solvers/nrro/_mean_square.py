@@ -22,9 +22,8 @@ from solvers.nrro._waves import seats
 
 Floats = NDArray[np.float64]
 
-TOLERANCE = 2e-3
-"""The relative error in rms that the choice of lattice aims for."""
-_SMALLEST_LATTICE, _LARGEST_LATTICE = 2**8, 2**15
+_TOLERANCE = 1e-3  # in rms, over the pilot; the worst bearing of a large lot may be off by a few times that
+_SMALLEST_LATTICE, _LARGEST_LATTICE = 2**9, 2**15
 _TRIES_A_SIZE = 4
 
 
@@ -104,11 +103,11 @@ def calibrate(population: Population, pilot: Batch, pulse: Pulse) -> tuple[MeanS
         size = _SMALLEST_LATTICE * 2**doublings
         if doublings % 3 == 0:
             # The median of three, since one lattice may be unlucky.
-            exact = np.median([trial(min(32 * size, 4 * _LARGEST_LATTICE))[1] for _ in range(3)], axis=0)
+            exact = np.median([trial(min(16 * size, 4 * _LARGEST_LATTICE))[1] for _ in range(3)], axis=0)
             scale = np.maximum(exact, 0.01 * exact.max(axis=1, keepdims=True)) + 1e-14
         trials = [trial(size) for _ in range(_TRIES_A_SIZE)]
         errors = [float(np.max(np.abs(found - exact) / scale)) for _, found in trials]
-        if min(errors) < TOLERANCE or size == _LARGEST_LATTICE:
+        if min(errors) < _TOLERANCE or size == _LARGEST_LATTICE:
             break
     return trials[int(np.argmin(errors))][0], min(errors)
 

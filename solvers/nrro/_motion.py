@@ -15,7 +15,7 @@ from solvers.nrro._preload import Preloaded
 from solvers.nrro._waves import Waves, seats
 
 X, Y, Z = range(3)
-_CALL_SECONDS = 0.02  # lost contact can make a call twenty times longer
+_CALL_SECONDS = 0.005  # lost contact can make a call fifty times longer
 
 Pulse = Callable[[], None]
 """Called between pieces of work, so that a job can report, or stop."""
@@ -76,8 +76,8 @@ def move_each(
         if _newton.follow(bearings.scaled, units, directions, waves.harmonics, weights, *span, motion, met):
             raise SolverError(
                 code="no_equilibrium",
-                detail="The shaft finds no rest at some instants: the waviness is far larger than the preload "
-                "squeezes the balls. Raise the preload, or check the units of the waviness.",
+                detail="The shaft finds no rest at some instants: the waviness far exceeds what the preload  "
+                "squeezes out of a ball. Raise the preload, or check the units of the waviness.",
             )
     return motion, met[:, :3]
 

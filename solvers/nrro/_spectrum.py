@@ -106,7 +106,7 @@ def _along(axis: int, samples: Sequence[tuple[Lattice, Complexes]]) -> tuple[Lat
 
 
 def _floor(waves: Waves) -> float:
-    """Lines this weak beside the waviness mean nothing. Eccentricity only shifts the shaft, so it counts less."""
+    """The weakest line that means anything. Eccentricity only shifts the shaft, so it counts less."""
     eccentric = np.abs(waves.harmonics).max(axis=1, initial=0) == 1
     return max(5e-5 * float(np.linalg.norm(waves.heights * np.where(eccentric, 0.01, 1))), 1e-15)
 

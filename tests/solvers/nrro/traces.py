@@ -1,0 +1,57 @@
+"""Generated probe traces: the full nonlinear model, at speeds that differ from the nominal ones."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from schemas.nrro import NrroDiagnoseRequest, NrroSimulateRequest
+from schemas.nrro._lines import rolling_rates
+from solvers import nrro
+from solvers.nrro._measured import read_form
+from solvers.nrro._motion import Path, move, no_pulse
+from solvers.nrro._preload import preload
+from solvers.nrro._waves import gather
+from tests.solvers.nrro.bearings import body
+
+RATE_HZ = 5000
+
+
+def run_out(times, *waviness, direction="radial", speed=1.005, slip=0.01, spin_slip=0.01, **fields):
+    """The probe's reading in nm at `times`, with `speed` times the nominal speed."""
+    request = NrroSimulateRequest(**body(waviness=list(waviness), **fields))
+    design, operation = request.bearing, request.operation
+    bearing = preload(design, operation.preload_n)
+    waves = gather(read_form(request, no_pulse).sources, design.ball_count, operation.rotating_ring)
+    rates = np.array(rolling_rates(design, operation.rotating_ring, bearing.angle)) * [
+        1,
+        1 - slip,
+        1 - spin_slip,
+    ]
+    fine = np.arange(times.min(), times.max() + 1 / RATE_HZ, 0.25 / RATE_HZ)
+    path = Path(
+        np.array([0.1, 0.7, 0.4]), rates * speed * operation.speed_rpm / 60 * 0.25 / RATE_HZ, len(fine)
+    )
+    return CubicSpline(fine, move(bearing, waves, path)[0][0 if direction == "radial" else 2] * 1e9)(times)
+
+
+def disturbance(times, seed, noise_nm=5):
+    """An offset, a warm-up drift, the probe target's own run-out at 1.005 times nominal speed, and noise."""
+    turns, age = 2 * np.pi * 60.3 * times, (times - times[0]) / np.ptp(times)
+    target = 300 * np.cos(turns + 1) + 40 * np.cos(2 * turns) + 15 * np.cos(3 * turns + 2)
+    return (
+        2.5e5
+        + 900 * (1 - np.exp(-2 * age))
+        + target
+        + np.random.default_rng(seed).normal(0, noise_nm, len(times))
+    )
+
+
+def diagnose(times, readings, **fields):
+    cells = [None if np.isnan(value) else value for value in readings.tolist()]
+    data = {"columns": {"time_s": times.tolist(), "probe_nm": cells}}
+    request = body(data=data, time_column="time_s", displacement_column="probe_nm", **fields)
+    return nrro.diagnose(NrroDiagnoseRequest(**request))
+
+
+def blamed(result):
+    """The likeliest cause of each non-repeatable line that has one, by label."""
+    return {line.label: line.causes[0] for line in result.lines if line.causes and not line.repeatable}
