@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.text import Text
-from matplotlib.ticker import AutoLocator
+from matplotlib.ticker import AutoLocator, Locator
 
 from api.reports.fonts import THAI_FAMILY, thai_font
 from api.reports.job import FinishedJob
@@ -47,25 +47,25 @@ def drawn(plot: Plot, job: FinishedJob) -> Iterator[Figure]:
         for text in figure.findobj(Text):
             text.set_text(printable(text.get_text()))
         for axes in figure.axes:
-            if type(axes.xaxis.get_major_locator()) is AutoLocator:
-                axes.xaxis.set_major_locator(_RoomyLocator(axes))
+            if isinstance(usual := axes.xaxis.get_major_locator(), AutoLocator):
+                axes.xaxis.set_major_locator(_RoomyLocator(axes, usual))
         yield figure
 
 
-class _RoomyLocator(AutoLocator):
+class _RoomyLocator(Locator):
     """As many ticks along x as their labels have room for. matplotlib assumes short ones, unlike 74.0025."""
 
-    def __init__(self, axes: Axes) -> None:
-        super().__init__()
-        self._axes = axes
+    def __init__(self, axes: Axes, usual: AutoLocator) -> None:
+        self._axes, self._usual = axes, usual
 
-    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+    def __call__(self) -> Sequence[float]:
+        low, high = self._axes.get_xlim()
         characters = _CHARACTERS_AN_INCH * self._axes.bbox.width / self._axes.figure.dpi
         for intervals in range(9, 0, -1):
-            self.set_params(nbins=intervals)
-            ticks = super().tick_values(vmin, vmax)
+            self._usual.set_params(nbins=intervals)
+            ticks = self._usual.tick_values(low, high)
             longest = max(map(len, self._axes.xaxis.get_major_formatter().format_ticks([*ticks])))
-            if (longest + 2) * abs(vmax - vmin) <= characters * (ticks[1] - ticks[0]):
+            if len(ticks) < 2 or (longest + 2) * (high - low) <= characters * (ticks[1] - ticks[0]):
                 break
         return ticks
 

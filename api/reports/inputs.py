@@ -58,7 +58,7 @@ class _Place:
     label: str = ""
     unit: str = ""
     size_unit: str = ""
-    sign: str = ""
+    style: str = ""
 
     def inside(self, name: str) -> "_Place":
         words, unit = split_unit(name)
@@ -67,7 +67,7 @@ class _Place:
             label=f"{self.label} › {words}" if self.label else words,
             unit=unit or self.unit,
             size_unit=self.size_unit,
-            sign="±" if name == "tolerances" else self.sign,
+            style=name if name in ("tolerances", "bounds") else self.style,
         )
 
     def of(self, record: Json) -> "_Place":
@@ -114,14 +114,16 @@ def _entries(record: Json, place: _Place) -> Iterator[Entry]:
         elif value is not None and value != []:
             field = place.model.model_fields.get(name) if place.model else None
             meaning = (field.description or "").replace("`", "") if field else ""
-            text = with_unit(inner.sign + _text(value), place.size_unit if name in _SIZES else "")
+            text = with_unit(_text(value, inner.style), place.size_unit if name in _SIZES else "")
             yield Entry(inner.label, text, "" if isinstance(value, str | bool) else inner.unit, meaning)
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, style: str = "") -> str:
+    if style == "bounds":
+        return " to ".join(map(_text, value))
     if isinstance(value, list) and len(value) > _MOST_VALUES and not isinstance(value[0], str):
         return f"{counted(len(value), 'value')} from {_text(min(value))} to {_text(max(value))}"
-    return cell(value, _ALL_DIGITS)
+    return ("±" if style == "tolerances" else "") + cell(value, _ALL_DIGITS)
 
 
 def _side_by_side(records: list[Json], place: _Place) -> Listing:

@@ -94,6 +94,9 @@ def bars(axes: Axes, values: Sequence[float], title: str, color: str | Sequence[
 
 def histogram(axes: Axes, starts: Floats, ends: Floats, heights: Floats, **style: Any) -> None:
     axes.stairs(heights, np.append(starts, ends[-1:]), **{"fill": True, "color": SKY, **style})
+    if len(heights) == 1:  # nothing varies: show a spike, and not a plateau
+        room = 25 * (ends[0] - starts[0])
+        axes.update_datalim([(starts[0] - room, 0), (ends[0] + room, 0)])
 
 
 def limit_lines(axes: Axes, *limits: float | None) -> None:

@@ -5,20 +5,22 @@ from operator import itemgetter
 
 from api.reports.job import Json
 from api.reports.nrro import signal_plots, study_plots
-from api.reports.nrro.terms import DIRECTIONS, SURFACES, source_name
+from api.reports.nrro.terms import DIRECTIONS, SURFACES, denoised, source_name
 from api.reports.parts import Column, Listing, Presentation, Row, listing
 from api.reports.wording import counted, listed, number, percent, quantity, split_unit
 
 _MOST_LINES_SUMMARIZED = 6
 _MOST_LINES_LISTED = 20
 _HELD = {"groove_radii": "the groove radii", "contact_angle": "the free contact angle"}
-_RMS: list[Column] = [(f"{name.capitalize()} NRRO (nm rms)", f"{name}_nrro_rms_nm") for name in DIRECTIONS]
+_RMS: list[Column] = [
+    ("Radial NRRO (nm rms)", lambda row: denoised(row["radial_nrro_rms_nm"])),
+    ("Axial NRRO (nm rms)", lambda row: denoised(row["axial_nrro_rms_nm"])),
+]
 _KIND: Column = ("Kind", lambda line: "RRO" if line["repeatable"] else "NRRO")
 
 
 def _nm(value: float) -> str:
-    """To the picometre: what lies below is rounding."""
-    return quantity(round(value, 3), "nm")
+    return quantity(denoised(value), "nm")
 
 
 def _both(figures: Json, unit: str) -> str:

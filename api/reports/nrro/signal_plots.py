@@ -9,7 +9,7 @@ import numpy as np
 from api.reports import marks
 from api.reports.job import Columns, FinishedJob, Json
 from api.reports.marks import Floats
-from api.reports.nrro.terms import DIRECTIONS, SURFACES, source_name
+from api.reports.nrro.terms import DIRECTIONS, SURFACES, denoised, source_name
 from api.reports.parts import Plot
 from api.reports.wording import number
 
@@ -21,7 +21,7 @@ _SIGNAL_TURNS, _ORBIT_TURNS = 8, 12
 _MOST_SAMPLES = 8192
 _MOST_LABELS, _MOST_RRO_LABELS = 20, 6
 _LABEL_PITCH = 0.024  # of the axis's width
-_FAINT = 0.002  # of the strongest line
+_FAINT = 0.01  # of the strongest line
 _SYMBOLS = "fr is the shaft's frequency, fc the cage's and fb a ball's spin"
 _LINE_KINDS = {
     "NRRO": {"color": marks.BLUE, "marker": "o"},
@@ -172,7 +172,7 @@ def _sources(figure: Figure, job: FinishedJob) -> None:
     shown = [sources[index] for index in sorted(marks.largest(sizes, 40))]
     row = marks.named_rows(figure, [source_name(source) for source in shown], 2)
     for axes, direction in zip(row, DIRECTIONS, strict=True):
-        sizes = [source[f"{direction}_nrro_rms_nm"] for source in shown]
+        sizes = [denoised(source[f"{direction}_nrro_rms_nm"]) for source in shown]
         marks.bars(axes, sizes, f"{direction.capitalize()} NRRO (nm rms)")
     marks.say_how_many(row[0], len(shown), len(sources), "largest")
 
@@ -196,7 +196,7 @@ WAVINESS = Plot(
 SIMULATE = [
     Plot(
         "spectrum",
-        f"The lines of the motion, zero to peak: {_SYMBOLS}.",
+        f"The lines, zero to peak, down to 1% of the strongest: {_SYMBOLS}.",
         _spectrum,
     ),
     Plot("time_signal", "The motion over the first turns.", _time_signal, needs=("time_signal",)),

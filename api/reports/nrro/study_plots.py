@@ -136,7 +136,14 @@ def _draw_followed(axes: Axes, points: list[Json], along: str, field: str, shown
         heights = marks.values(lines, field)
         if heights.max() > _NO_AMPLITUDE_NM or field == "frequency_hz":
             every = 1 + len(points) // 12
-            axes.plot(marks.values(points, along), heights, label=lines[0]["label"], markevery=every, **style)
+            axes.plot(
+                marks.values(points, along),
+                heights,
+                label=lines[0]["label"],
+                markevery=every,
+                fillstyle="none",
+                **style,
+            )
     marks.span_at_least(axes, 0.01)
     if not axes.lines:
         marks.remark(axes, "No lines")

@@ -6,6 +6,11 @@ DIRECTIONS = ("radial", "axial")
 SURFACES = {"outer": "outer race", "inner": "inner race", "ball": "ball"}
 
 
+def denoised(nanometres: float) -> float:
+    """To the picometre: what lies below is rounding."""
+    return round(nanometres, 3)
+
+
 def source_name(source: Json) -> str:
     if source["surface"] == "ball" and source["ball"] is None:
         return "ball sizes"

@@ -1,11 +1,11 @@
 """The thrust bearing. A thinner film buys stiffness and costs torque, so the three are shown together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from api.reports.job import Json, pick
 from api.reports.parts import Column, Listing, Presentation, Row, cell, listing
 from api.reports.thrust import bearing_plots, study_plots
-from api.reports.thrust.terms import OBJECTIVES, input_name, step_name, swept_title
+from api.reports.thrust.terms import input_name, objective_name, scatter_text, step_name, swept_title
 from api.reports.wording import counted, listed, number, percent, quantity, split_unit, titled
 
 _MOST_STEPS_SUMMARIZED = 12
@@ -27,6 +27,8 @@ _SCATTER = (
     ("Scatter σ(K)", "variation.std_stiffness_n_per_m", "N/m"),
     ("Thinnest film", "variation.min_film_um", "µm"),
     ("Most torque", "variation.max_torque_n_mm", "N·mm"),
+    ("Least damping", "variation.min_damping_n_s_per_m", "N·s/m"),
+    ("Lowest gauge pressure of any part", "variation.min_pressure_kpa", "kPa"),
 )
 _SHAPE = ("bearing.groove_depth_um", "bearing.groove_width_ratio", "bearing.angle_changes_deg")
 
@@ -40,7 +42,7 @@ def _running(performance: Json, before: Json | None = None) -> Iterator[Row]:
         mean = quantity(variation["mean_stiffness_n_per_m"], "N/m")
         yield (
             "Mean stiffness E(K)",
-            f"{mean}, 3σ/E = {quantity(100 * variation['three_sigma_ratio'], '%', 3)}",
+            f"{mean}, {scatter_text(variation)}",
         )
         yield "Thinnest film", f"{quantity(variation['min_film_um'], 'µm')} within the tolerances"
         if variation["film_yield_percent"] is not None:
@@ -74,7 +76,10 @@ def _analyze(request: Json, result: Json) -> Iterator[Row]:
 
 def _optimize(request: Json, result: Json) -> Iterator[Row]:
     bearing = result["bearing"]
-    yield f"Best {OBJECTIVES[request['objective']]}", quantity(result["objective_n_per_m"], "N/m")
+    yield (
+        f"Best {objective_name(request, result['performance'])}",
+        quantity(result["objective_n_per_m"], "N/m"),
+    )
     yield from _running(result["performance"], result["initial"])
     depth, ratio = quantity(bearing["groove_depth_um"], "µm"), number(bearing["groove_width_ratio"])
     yield "Design", f"{counted(bearing['groove_count'], 'groove')}, {depth} deep, width ratio {ratio}"
@@ -104,9 +109,7 @@ def _sensitivity(request: Json, result: Json) -> Iterator[Row]:
 def _tradeoff(request: Json, result: Json) -> Iterator[Row]:
     steps = result["steps"]
     feasible = [step for step in steps if step["optimum"]]
-    hertz = pick(feasible[0], "optimum.performance.excitation_hz") if feasible else None
-    at = "" if hertz is None else f", with K at {quantity(hertz, 'Hz')}"
-    yield "Maximized", OBJECTIVES[request["objective"]] + at
+    yield "Maximized", objective_name(request, feasible[0]["optimum"]["performance"])
     yield "Steps with a design", f"{len(feasible)} of {len(steps)}"
     for step in steps[:_MOST_STEPS_SUMMARIZED]:
         yield step_name(step, result["swept"]), _step_answer(step)
@@ -116,7 +119,7 @@ def _tradeoff(request: Json, result: Json) -> Iterator[Row]:
 
 def _step_answer(step: Json) -> str:
     if not step["optimum"]:
-        return f"no design: {step['infeasible']}"
+        return step["infeasible"]
     runs = step["optimum"]["performance"]
     film, torque = quantity(runs["film_um"], "µm", 3), quantity(runs["torque_n_mm"], "N·mm", 3)
     return f"{quantity(step['objective_n_per_m'], 'N/m')}, film {film}, torque {torque}"
@@ -127,21 +130,24 @@ def _constraints(constraints: list[Json]) -> Listing:
     return listing("Limits", constraints, name, ("Set at", "limit"), ("Design", "value"), "met", "active")
 
 
+def _figures(title: str, figures: Iterable[tuple[str, str, str]], **designs: Json | None) -> Listing:
+    """One column a design, and a row for each figure that any of them has."""
+    rows = [
+        {"figure": titled(label, unit)} | {name: pick(design, field) for name, design in designs.items()}
+        for label, field, unit in figures
+        if any(pick(design, field) is not None for design in designs.values())
+    ]
+    return listing(title, rows, "figure", *designs)
+
+
 def _analyze_details(request: Json, result: Json) -> Iterator[Listing]:
+    yield _figures("Under the tolerances", _SCATTER, value=result)
     yield _constraints(result["constraints"])
 
 
 def _optimize_details(request: Json, result: Json) -> Iterator[Listing]:
-    figures = [
-        {
-            "figure": titled(label, unit),
-            "before": pick(result["initial"], field),
-            "after": pick(result["performance"], field),
-        }
-        for label, field, unit in _RUNNING + _BEHIND_IT + _SCATTER
-    ]
-    figures = [figure for figure in figures if figure["after"] is not None]
-    yield listing("Before and after", figures, "figure", "before", "after")
+    figures = _RUNNING + _BEHIND_IT + _SCATTER
+    yield _figures("Before and after", figures, before=result["initial"], after=result["performance"])
     yield _constraints(result["constraints"])
     columns = ("groove_count", "feasible", "objective_n_per_m", "film_um", "torque_n_mm", *_SHAPE)
     yield listing("The best design for each groove count", result["candidates"], *columns)

@@ -11,6 +11,7 @@ from api.reports import marks
 from api.reports.job import Columns, FinishedJob, Json
 from api.reports.marks import Floats
 from api.reports.parts import Plot
+from api.reports.thrust.terms import scatter_text
 from api.reports.wording import counted, quantity
 
 if TYPE_CHECKING:
@@ -142,7 +143,8 @@ def _stiffness_scatter(figure: Figure, job: FinishedJob) -> None:
             axes.axvspan(
                 mean - 3 * sigma, mean + 3 * sigma, color=marks.PALE, alpha=0.4, zorder=0, label="Mean ± 3σ"
             )
-            axes.set_title(f"{design.name}3σ/E = {quantity(100 * variation['three_sigma_ratio'], '%', 3)}")
+            axes.set_title(design.name + scatter_text(variation))
+        marks.span_at_least(axes, 1e-4 * ends[-1], "x")
     marks.legend(figure)
 
 

@@ -10,8 +10,7 @@ from api.reports import marks
 from api.reports.job import FinishedJob, Json, pick
 from api.reports.marks import Floats
 from api.reports.parts import Plot
-from api.reports.thrust.terms import OBJECTIVES, input_name, step_name, swept_title
-from api.reports.wording import quantity
+from api.reports.thrust.terms import input_name, objective_name, step_name, swept_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,8 +19,8 @@ if TYPE_CHECKING:
 OUTPUTS = {"stiffness": "K", "film": "film", "torque": "torque"}
 DESIGNS = {"optimum": "The optimum", "ignoring_tolerances": "The design that ignores tolerances"}
 _LINES: dict[str, dict[str, Any]] = {
-    "optimum": {},
-    "ignoring_tolerances": {"linestyle": ":", "markerfacecolor": "white"},
+    "optimum": {"zorder": 3},
+    "ignoring_tolerances": {"linestyle": ":", "markerfacecolor": "white", "markersize": 7},
 }
 _NO_DESIGN: dict[str, Any] = {
     "marker": "x",
@@ -31,10 +30,9 @@ _NO_DESIGN: dict[str, Any] = {
 }
 
 
-def _objective_title(job: FinishedJob, hertz: float | None) -> str:
-    objective = job.request["objective"]
-    at = f" at {quantity(hertz, 'Hz')}" if "stiffness" in objective and hertz is not None else ""
-    return f"{OBJECTIVES[objective].split()[-1]}{at} (kN/m)"
+def _objective_title(job: FinishedJob, performance: Json) -> str:
+    name = objective_name(job.request, performance)
+    return f"{name[0].upper()}{name[1:]} (kN/m)".replace(" at ", "\nat ")
 
 
 def _mark_infeasible(axes: Axes, places: Floats) -> None:
@@ -48,7 +46,7 @@ def _candidates(figure: Figure, job: FinishedJob) -> None:
     chosen = counts == job.result["bearing"]["groove_count"]
     objectives = marks.values(candidates, "objective_n_per_m") / 1e3
     figures = {
-        _objective_title(job, job.result["performance"]["excitation_hz"]): objectives,
+        _objective_title(job, job.result["performance"]): objectives,
         "Film (µm)": marks.values(candidates, "film_um"),
         "Friction torque (N·mm)": marks.values(candidates, "torque_n_mm"),
     }
@@ -120,13 +118,9 @@ def _tradeoff_figures(job: FinishedJob, steps: list[Json], design: str) -> list[
 
 
 def _tradeoff_titles(job: FinishedJob) -> list[str]:
-    found = (
-        pick(step, f"{design}.performance.excitation_hz")
-        for step in job.result["steps"]
-        for design in DESIGNS
-    )
-    hertz = next((value for value in found if value is not None), None)
-    return [_objective_title(job, hertz), "3σ(K) / E(K) (%)", "Thinnest film (µm)", "Most torque (N·mm)"]
+    optimum = next(step["optimum"] for step in job.result["steps"] if step["optimum"])
+    objective = _objective_title(job, optimum["performance"])
+    return [objective, "3σ(K) / E(K) (%)", "Thinnest film (µm)", "Most torque (N·mm)"]
 
 
 def _tradeoff_key(figure: Figure, curves: dict[str, list[Json]]) -> None:
@@ -180,8 +174,6 @@ def _stiffness_against_scatter(figure: Figure, job: FinishedJob) -> None:
         for design, line in _LINES.items():
             objectives, ratios, *_ = _tradeoff_figures(job, steps, design)
             axes.plot(ratios, objectives, **style, **line)
-    if not any(step[design] for step in job.result["steps"] for design in DESIGNS):
-        marks.remark(axes, "No step has a design")
     titles = _tradeoff_titles(job)
     axes.set(xlabel=titles[1], ylabel=titles[0])
     _tradeoff_key(figure, curves)

@@ -5,12 +5,22 @@ import re
 from api.reports.job import Json, pick
 from api.reports.wording import listed, quantity, split_unit, titled
 
-OBJECTIVES = {
+_OBJECTIVES = {
     "stiffness": "stiffness K",
     "expected_stiffness": "mean stiffness E(K)",
     "spring": "spring k",
     "expected_spring": "mean spring E(k)",
 }
+
+
+def objective_name(request: Json, performance: Json) -> str:
+    """K means nothing without its frequency."""
+    name = _OBJECTIVES[request["objective"]]
+    return f"{name} at {quantity(performance['excitation_hz'], 'Hz')}" if "stiffness" in name else name
+
+
+def scatter_text(variation: Json) -> str:
+    return f"3σ/E = {quantity(round(100 * variation['three_sigma_ratio'], 6), '%', 3)}"
 
 
 def input_name(field: str) -> str:

@@ -47,15 +47,15 @@ def _analyze(request: Json, result: Json) -> Iterator[Row]:
     nominal = (
         ""
         if result["nominal"] is None
-        else f" (at the nominals: {resolved(result['nominal'], 6 * spread)} {unit})"
+        else f" (at the nominals: {resolved(result['nominal'], spread)} {unit})"
     )
-    yield "Mean gap", f"{resolved(result['mean'], 6 * spread)} {unit}{nominal}"
+    yield "Mean gap", f"{resolved(result['mean'], spread)} {unit}{nominal}"
     verdict = {None: "", True: ", within the limits", False: ", NOT within the limits"}[
         worst["within_limits"]
     ]
     yield "Worst case", span(worst["min"], worst["max"], unit) + verdict
     yield "RSS, ±3σ", f"{span(rss['min'], rss['max'], unit)}, σ {quantity(spread, unit)}"
-    mean = resolved(sampled["mean"], 6 * sampled["sigma"])
+    mean = resolved(sampled["mean"], sampled["sigma"])
     yield (
         "Monte Carlo",
         f"mean {mean} {unit}, σ {quantity(sampled['sigma'], unit)}, {sampled['samples']:,} samples",
@@ -98,9 +98,7 @@ def _capability(request: Json, result: Json) -> Iterator[Row]:
     for name in _INDICES:
         if result[name] is not None:
             interval = result[f"{name}_interval"]
-            doubt = (
-                f" ({number(interval[0], 3)} to {number(interval[1], 3)} at {confidence})" if interval else ""
-            )
+            doubt = f" ({number(interval[0])} to {number(interval[1])} at {confidence})" if interval else ""
             yield name.capitalize(), number(result[name]) + doubt
     yield "Mean", with_unit(resolved(result["mean"], result["sigma_overall"]), unit)
     yield (

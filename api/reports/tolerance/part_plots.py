@@ -101,7 +101,8 @@ def _control_chart(figure: Figure, job: FinishedJob) -> None:
         "linewidth": 0.7 * (len(run["row"]) <= _MANY_POINTS),
         **_dots(len(run["row"])),
     }
-    upper.plot(run["row"], run["value"], label="Value" if size == 1 else "Mean of a subgroup", **dots)
+    label = marks.some_of(run["size"].sum(), job.result["count"], "Parts" if size == 1 else "Means of parts")
+    upper.plot(run["row"], run["value"], label=label, **dots)
     _control_limits(upper, job)
     lower.plot(run["row"], run["range"], **dots)
     upper.set(title=marks.wrapped(job.request["column"], 75))

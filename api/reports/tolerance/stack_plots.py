@@ -100,6 +100,9 @@ def _min_max_chart(figure: Figure, job: FinishedJob) -> None:
             for row in alike.values()
         ]
         _draw_spans(axes, [*alike], spans, color, label)
+    for place, row in enumerate(shown):
+        if row["sensitivity"] is None:
+            axes.text(0, place, "  no slope at the centre", va="center", size=8)
     origin, called = (result["mean"], "mean") if result["nominal"] is None else (result["nominal"], "nominal")
     _draw_spans(axes, [len(shown)], [(worst["min"] - origin, worst["max"] - origin)], marks.GREY)
     texts = [span(row["min"], row["max"], units[row["name"]]) for row in shown]

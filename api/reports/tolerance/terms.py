@@ -16,7 +16,8 @@ def ppm(value: float) -> str:
 
 
 def span(low: float, high: float, unit: str = "") -> str:
-    text = f"{resolved(low, high - low)} to {resolved(high, high - low)}" if high > low else number(low, 12)
+    sigma = (high - low) / 6
+    text = f"{resolved(low, sigma)} to {resolved(high, sigma)}" if sigma else number(low, 12)
     return with_unit(text, unit)
 
 

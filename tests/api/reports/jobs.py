@@ -11,7 +11,7 @@ from workers.store.packing import pack_table, unpack_table
 
 THAI = "ความหนาแหวนที่ ๑"
 NAMES = [THAI, "$a_1$ <b>&", "_hidden", "=1+1"]
-_QUICK_SEARCH = {"bounds": {"groove_count": [6, 7]}, "starts": 1}
+_QUICK_SEARCH = {"bounds": {"groove_count": [6, 6], "angle_change_deg": [0, 0]}, "limits": {}, "starts": 1}
 _TOLERANCE = {"upper_deviation": 0.01, "lower_deviation": -0.01}
 _EXACT = {"nominal": 2, "upper_deviation": 0, "lower_deviation": 0}
 _PERFECT = {"waviness": [], "ball_size_errors_um": []}
@@ -64,12 +64,10 @@ _CHANGES = {analysis: {} for analysis in CATALOG} | {
         "bearing": _thrust_bearing(groove_depth_um=0),
         "objective": "spring",
         "tolerances": None,
-        "limits": {},
     },
     "thrust/tradeoff, with an infeasible step": {
         **_QUICK_SEARCH,
         "objective": "stiffness",
-        "limits": {},
         "sweep": {"limits": {"min_film_um": [6, 60]}},
     },
     "nrro/simulate, a perfect bearing": _PERFECT,

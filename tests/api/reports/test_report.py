@@ -73,6 +73,7 @@ def test_warnings_are_shown_with_their_codes():
 def test_inputs_have_their_units_and_every_digit():
     assert values_of("thrust/analyze", "Operation")["Viscosity"] == "0.01308 Pa·s"
     assert values_of("thrust/analyze", "Tolerances")["Groove depth"] == "±1 µm"
+    assert values_of("thrust/optimize", "Bounds")["Groove depth"] == "5 to 15 µm"
     assert values_of("nrro/lot", "Scatter")["Preload › Sigma"].endswith(" N")
     assert inputs_of("nrro/simulate")["Waviness"].header[3] == "Amplitude (µm)"
 

@@ -25,7 +25,7 @@ def test_every_result_has_a_short_answer_and_whole_tables(case):
 @pytest.mark.parametrize("case", [case for case in CASES if case.startswith("thrust")])
 def test_stiffness_comes_with_its_frequency_the_film_and_the_torque(case):
     text = " ".join(" ".join(row) for row in summarize(job_of(case).document))
-    assert re.search(r"K at \d+ Hz.*N/m.*[Ff]ilm [\d.]+ µm.*torque [\d.]+ N·mm", text)
+    assert re.search(r"K\)? at \d+ Hz.*N/m.*[Ff]ilm [\d.]+ µm.*torque [\d.]+ N·mm", text)
 
 
 def test_a_broken_limit_is_named():
@@ -34,12 +34,12 @@ def test_a_broken_limit_is_named():
 
 def test_an_infeasible_step_says_why():
     reason = job_of("thrust/tradeoff, with an infeasible step").result["steps"][1]["infeasible"]
-    assert answer("thrust/tradeoff, with an infeasible step")["min film 60 µm"] == f"no design: {reason}"
+    assert answer("thrust/tradeoff, with an infeasible step")["min film 60 µm"] == reason
 
 
 def test_the_stack_of_prannattee_and_tangchaichit():
     rows = answer("tolerance/analyze")
-    assert rows["Worst case"] == "0.0854 to 0.1436 mm, NOT within the limits"
+    assert rows["Worst case"] == "0.08540 to 0.14360 mm, NOT within the limits"
     assert rows["Rejects"] == "17,573 ppm, by convolution"
     assert rows["Contributions"] == "E 72.5%, B 16.8%, C 10.7%"
 
