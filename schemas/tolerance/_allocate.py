@@ -109,8 +109,8 @@ class ToleranceAllocateRequest(MeasuredStack, Request):
 
     def _estimated_seconds(self) -> float:
         if self.target.method == "worst_case":
-            return 0.01 + 10 * self._search_seconds()
-        return 0.02 + (10 + 4 * len(self.processes)) * self._convolution_seconds()
+            return 0.01 + 0.003 * len(self.dimensions) + 10 * self._search_seconds()
+        return 0.02 + (25 + len(self.processes)) * self._convolution_seconds()
 
 
 class AllocatedTolerance(Output):

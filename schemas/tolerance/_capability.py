@@ -7,7 +7,7 @@ from pydantic import Field
 
 from schemas._base import Location, Output, Request, Result, about, refuse
 from schemas.datasets._data import ColumnName, Data, ReadsData, UnitName
-from schemas.tolerance._columns import check_column
+from schemas.tolerance._columns import cells_in, check_column
 from schemas.tolerance._figures import Interval, RejectRate
 from schemas.tolerance._stack import ToleranceLimits
 
@@ -46,7 +46,7 @@ class ToleranceCapabilityRequest(ReadsData, Request):
             refuse("limits", f"The file's limits, {lower:g} to {upper:g}, leave no room. Give limits here.")
 
     def _estimated_seconds(self) -> float:
-        return 0.02 + 4e-7 * sum(len(column.values) for column in self.data._attached.values())
+        return 0.02 + 4e-7 * cells_in(self.data)
 
 
 class NormalityTest(Output):

@@ -4,9 +4,10 @@ import numpy as np
 
 from schemas._base import Location, refuse
 from schemas.datasets._column import Column
+from schemas.datasets._data import Data
 from schemas.datasets._units import conversion_factor
 
-MAX_CELLS = 20_000_000
+MAX_CELLS = 12_000_000
 # Squares and ratios of values between these sizes stay far from overflow.
 _SMALLEST, _LARGEST = 1e-40, 1e40
 
@@ -20,6 +21,11 @@ def check_column(column: Column, at: Location, unit: str | None) -> None:
         refuse(at, f"The values of '{column.name}' are of size {size:g}, outside {_SMALLEST} to {_LARGEST}.")
     if unit and column.unit and conversion_factor(column.unit, unit) is None:
         refuse(at, f"Column '{column.name}' is in {column.unit}, which cannot be converted to {unit}.")
+
+
+def cells_in(data: Data | None) -> int:
+    """Of the columns attached so far."""
+    return sum(len(column.values) for column in data._attached.values()) if data else 0
 
 
 def check_size(columns: list[Column]) -> None:

@@ -9,7 +9,7 @@ from pydantic import Field
 from schemas._base import Location, Output, Request, Result, about, refuse
 from schemas.datasets._column import find_name
 from schemas.datasets._data import ColumnName, Data, ReadsData
-from schemas.tolerance._columns import check_column, check_size
+from schemas.tolerance._columns import cells_in, check_column, check_size
 from schemas.tolerance._figures import GapEquation, GapRegression
 from schemas.tolerance._stack import ToleranceStack
 
@@ -103,8 +103,7 @@ class ToleranceRegressRequest(ReadsData, Request):
         return ~np.logical_or.reduce(empty)
 
     def _estimated_seconds(self) -> float:
-        cells = sum(len(column.values) for column in self.data._attached.values())
-        return 0.01 + 1e-7 * cells + (self.stack._search_seconds() if self.stack else 0)
+        return 0.01 + 1e-7 * cells_in(self.data) + (self.stack._search_seconds() if self.stack else 0)
 
 
 class GapComparison(Output):

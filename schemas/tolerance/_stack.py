@@ -3,18 +3,20 @@
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from schemas._base import Input, Location, about, refuse
 from schemas.datasets._data import Data, ReadsData
 from schemas.datasets._units import conversion_factor
-from schemas.tolerance._columns import check_column, check_size
+from schemas.tolerance._columns import cells_in, check_column, check_size
 from schemas.tolerance._expression import FUNCTIONS, MAX_LENGTH, ExpressionError, Program, parse
 
 MAX_DIMENSIONS = 200
 LARGEST = 1e12
 SMALLEST = 1e-24
 _DEFAULT_SIGMA_LEVEL = 3.0
+_MAY_BE_UNDEFINED = (np.divide, np.sqrt, np.log, np.log10, np.tan, np.arcsin, np.arccos)
 
 
 def _not_vanishing(value: float) -> float:
@@ -191,7 +193,8 @@ class ToleranceStack(Input):
         program = self._program()
         if program is None or self._is_linear():
             return 0.0
-        return 0.05 + 4e-3 * len(program.steps) + 2e-4 * len(program.steps) * len(self.dimensions)
+        searches = 2 + sum(step.function in _MAY_BE_UNDEFINED for step in program.steps) / 4
+        return 0.05 + len(program.steps) * (2e-3 * searches + 3e-4 * len(self.dimensions))
 
 
 class MeasuredStack(ReadsData, ToleranceStack):
@@ -231,4 +234,5 @@ class MeasuredStack(ReadsData, ToleranceStack):
 
     def _convolution_seconds(self) -> float:
         """A guess at the time that one reject rate takes."""
-        return 0.01 * sum(dimension.distribution != "normal" for dimension in self.dimensions)
+        shaped = sum(dimension.distribution != "normal" for dimension in self.dimensions)
+        return 0.01 * shaped + 0.1 * len(self._measured()) + 1e-7 * cells_in(self.data)

@@ -131,8 +131,8 @@ def _sampling_notices(
     unresolved = [f"{p:g}%" for p in request.quantile_percents if not run.quantiles[p].is_resolved]
     if unresolved and run.sigma:
         detail = (
-            f"{run.count:,} samples are too few for the quantiles at {', '.join(unresolved)}: their intervals "
-            "stop at the last sample and are too narrow."
+            f"{run.count:,} samples are too few for the quantiles at {', '.join(unresolved)}: their "
+            "intervals stop at the last sample and are too narrow."
         )
         notices.append(Notice(code="few_samples", detail=detail))
     if reject and not stack.linear and (count := round(reject.ppm / PPM * run.count)) < _FEW_REJECTS:

@@ -163,8 +163,8 @@ def _drift_notices(drifts: list[DimensionDrift], drifted: list[DimensionDrift]) 
     notices = []
     for drift in drifted:
         detail = (
-            f"'{drift.name}' averages {drift.measured_mean:.8g}, which is {drift.shift:+.3g} from the drawing's "
-            f"{drift.drawing_mean:.8g}. That moves the gap by {drift.gap_shift:+.3g}."
+            f"'{drift.name}' averages {drift.measured_mean:.8g}, which is {drift.shift:+.3g} from the "
+            f"drawing's {drift.drawing_mean:.8g}. That moves the gap by {drift.gap_shift:+.3g}."
         )
         notices.append(Notice(code="dimension_drifted", detail=detail))
     if wide := [drift.name for drift in drifts if drift.spread_grew]:

@@ -9,6 +9,7 @@ convolution, so that the FFT's rounding is small beside the tail and not only be
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from scipy import fft, special
@@ -26,7 +27,7 @@ _ACCURACY = 1e-5
 _PIECES = 256
 _STEEPEST_TILT = 4000
 _GAUSS_PLACES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
-_MOST_PAIRS = 2_000_000
+_PAIRS_PER_CELL = 8  # sorting this many sums takes about as long as the grid
 
 
 @dataclass(frozen=True)
@@ -38,21 +39,20 @@ class Tail:
 def tail_above(terms: Sequence[Term], limit: float, tie: float, tick: Tick, *, refine: bool = True) -> Tail:
     """P(sum > limit). Sums of measured values within `tie` of each other, or of the limit, are equal."""
     smooth, measured = _separate(terms)
-    atoms = [(slope * spread.distinct[0], spread.distinct[1]) for slope, spread in measured]
-    atoms_top = sum(float(values.max()) for values, _ in atoms)
-    room = atoms_top + sum(_ends(term)[1] for term in smooth) - limit - (0 if smooth or not atoms else tie)
+    atoms_top = sum(_ends(term)[1] for term in measured)
+    room = atoms_top + sum(_ends(term)[1] for term in smooth) - limit - (0 if smooth else tie)
     if room <= 0:
         return Tail(0.0)
-    shortfalls, weights, blur = _sum_atoms(
-        [(values.max() - values, p) for values, p in atoms], room, tie, tick
-    )
+    # Beside a term with a density, the measured values need be placed no more finely than this.
+    enough = 1e-3 * math.hypot(*(slope * spread.sigma for slope, spread in smooth))
+    shortfalls, weights, blur = _sum_measured(measured, room, tie, enough, tick)
     if not smooth:
         sure, likely, possible = (weights[shortfalls < room + shift].sum() for shift in (-blur, 0, blur))
         return Tail(min(float(likely), 1), float(max(likely - sure, possible - likely)))
     if len(smooth) == 1 and isinstance(normal := smooth[0][1], Normal):
         return Tail(min(float(weights @ special.ndtr((atoms_top - limit - shortfalls) / normal.sigma)), 1))
 
-    span = min(room, sum(top - bottom for bottom, top in map(_ends, smooth)))
+    span = min(room, _width(smooth))
     tilt = _saddle_point(smooth, span, tick)
 
     def on_grid(cells: int) -> float:
@@ -85,10 +85,14 @@ def _separate(terms: Sequence[Term]) -> tuple[list[tuple[float, Continuous]], li
     return smooth, [(slope, spread) for slope, spread in terms if isinstance(spread, Measured)]
 
 
-def _ends(term: tuple[float, Continuous]) -> tuple[float, float]:
+def _ends(term: Term) -> tuple[float, float]:
     slope, spread = term
     first, second = (slope * end for end in spread.support)
     return min(first, second), max(first, second)
+
+
+def _width(terms: Sequence[Term]) -> float:
+    return sum(top - bottom for bottom, top in map(_ends, terms))
 
 
 def _cumulative(
@@ -160,19 +164,27 @@ def _share_out(places: Floats, weights: Floats, size: int) -> Floats:
     return np.asarray(shared, dtype=np.float64)
 
 
-def _sum_atoms(
-    terms: Sequence[tuple[Floats, Floats]], room: float, tie: float, tick: Tick
+def _sum_measured(
+    terms: Sequence[tuple[float, Measured]], room: float, tie: float, enough: float, tick: Tick
 ) -> tuple[Floats, Floats, float]:
-    """The values under `room` of a sum of discrete terms, their probabilities, and how far they may be off.
+    """The measured terms' summed shortfalls under `room`, their chances, and how far they may be off.
 
-    They are listed exactly while that is affordable, as it is for readings in steps of a gauge.
+    They are listed exactly while that is affordable, as it is for readings in steps of a gauge, and else
+    put on a grid whose step is `enough` or as fine as can be had.
     """
-    terms = [(values[values < room], weights[values < room]) for values, weights in terms]
+    span = min(room, _width(terms))
+    needed = min(span / enough, _MOST_CELLS) if enough else _MOST_CELLS
+    cells = 2 ** math.ceil(math.log2(max(needed, 8 * _FIRST_CELLS)))
+    each = (_shortfalls(term, room) for term in terms)  # one at a time: columns are long
     total, chances = np.zeros(1), np.ones(1)
-    for index, (values, weights) in enumerate(terms):
+    for values, weights in each:
         tick()
-        if len(total) * len(values) > _MOST_PAIRS:
-            return _sum_atoms_on_grid([(total, chances), *terms[index:]], room, tick)
+        if len(total) * len(values) > _PAIRS_PER_CELL * cells:
+            step = span / (cells - len(terms) - 1)
+            rest = chain([(total, chances), (values, weights)], each)
+            masses, log_scale = _convolve((_log(_share_out(x / step, p, cells)) for x, p in rest), tick)
+            nodes = step * np.arange(cells, dtype=np.float64)
+            return nodes, masses * math.exp(log_scale), 2 * step * math.sqrt(len(terms))
         total, chances = np.add.outer(total, values).ravel(), np.multiply.outer(chances, weights).ravel()
         order = np.flatnonzero(total < room)
         order = order[np.argsort(total[order])]
@@ -181,14 +193,11 @@ def _sum_atoms(
     return total, chances, 0.0
 
 
-def _sum_atoms_on_grid(
-    terms: Sequence[tuple[Floats, Floats]], room: float, tick: Tick
-) -> tuple[Floats, Floats, float]:
-    span = min(room, sum(float(values.max()) for values, _ in terms))
-    step = span / (_MOST_CELLS - len(terms) - 1)
-    shared = (_log(_share_out(values / step, weights, _MOST_CELLS)) for values, weights in terms)
-    masses, log_scale = _convolve(shared, tick)
-    return step * np.arange(_MOST_CELLS, dtype=np.float64), masses * math.exp(log_scale), step * len(terms)
+def _shortfalls(term: tuple[float, Measured], room: float) -> tuple[Floats, Floats]:
+    slope, spread = term
+    shortfalls = _ends(term)[1] - slope * spread.deviations
+    values, counts = np.unique(shortfalls[shortfalls < room], return_counts=True)
+    return values, counts / len(shortfalls)
 
 
 def _log(values: Floats) -> Floats:

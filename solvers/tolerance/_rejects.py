@@ -1,7 +1,5 @@
 """The reject rate of a linear stack."""
 
-from itertools import combinations
-
 import numpy as np
 from scipy import special
 
@@ -9,6 +7,7 @@ from schemas._base import Notice
 from schemas.tolerance import RejectRate, ToleranceLimits
 from schemas.tolerance._stack import MeasuredStack
 from solvers.tolerance._convolution import Tail, Tick, tail_above
+from solvers.tolerance._kernels import Floats
 from solvers.tolerance._numbers import PPM, exact, listed, reject_rate
 from solvers.tolerance._spreads import Measured
 from solvers.tolerance._stack import Stack
@@ -52,30 +51,34 @@ def measured_tail_notices(stack: Stack, reject: RejectRate | None) -> list[Notic
 
 def correlation_notices(request: MeasuredStack) -> list[Notice]:
     """Dimensions are drawn independently, which is wrong if rows are assemblies of matched parts."""
-    if request.data is None:
+    measured = list(request._measured().values())
+    if request.data is None or len(measured) < 2:
         return []
-    columns = {
-        given.name: request.data._column(given._column_name()).values[:_ROWS_COMPARED]
-        for given in request._measured().values()
-    }
-    pairs = list(combinations(columns, 2))
-    linked = [(a, b) for a, b in pairs if _go_together(columns[a], columns[b], _CHANCE / len(pairs))]
+    table = np.full((len(measured), _ROWS_COMPARED), np.nan)
+    for row, given in zip(table, measured, strict=True):
+        values = request.data._column(given._column_name()).values[:_ROWS_COMPARED]
+        row[: len(values)] = values
+    linked = [given.name for given, found in zip(measured, _correlated(table), strict=True) if found]
     if not linked:
         return []
-    names = listed(dict.fromkeys(name for pair in linked for name in pair))
     detail = (
-        f"The measurements of {names} are correlated from row to row, but are drawn independently. If a row "
-        "is one assembly, the gap's spread is misjudged."
+        f"The measurements of {listed(linked)} are correlated from row to row, but are drawn independently. "
+        "If a row is one assembly, the gap's spread is misjudged."
     )
     return [Notice(code="correlated_columns", detail=detail)]
 
 
-def _go_together(first: np.ndarray, second: np.ndarray, chance: float) -> bool:
-    rows = min(len(first), len(second))
-    both = np.array([first[:rows], second[:rows]])
-    both = both[:, ~np.isnan(both).any(axis=0)]
-    count = both.shape[1]
-    if count < 4 or not np.ptp(both, axis=1).all():
-        return False
-    square = min(float(np.corrcoef(both)[0, 1]) ** 2, 1)
-    return square > _CORRELATED**2 and special.betainc((count - 2) / 2, 0.5, 1 - square) < chance
+def _correlated(table: Floats) -> list[bool]:
+    """Whether each row clearly goes with another, over the cells that both have."""
+    filled = (~np.isnan(table)).astype(float)
+    firsts = np.take_along_axis(table, filled.argmax(axis=1)[:, None], axis=1)
+    values = np.nan_to_num(table - firsts)
+    counts, sums = filled @ filled.T, values @ filled.T
+    with np.errstate(all="ignore"):  # a pair with no spread in common gives NaN, which passes no test
+        scatters = values**2 @ filled.T - sums**2 / counts
+        squares = np.minimum((values @ values.T - sums * sums.T / counts) ** 2 / (scatters * scatters.T), 1)
+    np.fill_diagonal(squares, 0)
+    chances = special.betainc((counts - 2) / 2, 0.5, 1 - squares)
+    return (
+        ((counts > 3) & (squares > _CORRELATED**2) & (chances < _CHANCE / counts.size)).any(axis=1).tolist()
+    )

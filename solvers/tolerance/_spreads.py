@@ -9,7 +9,7 @@ import numpy as np
 from solvers.tolerance import _kernels
 from solvers.tolerance._kernels import Floats
 
-NORMAL_REACH = 38.0  # in σ: the density beyond is less than the smallest float
+_NORMAL_REACH = 16.0  # in σ: the chance of more is under 1e-57
 
 
 def _bell(z: Floats | float) -> Floats:
@@ -22,7 +22,7 @@ class Normal:
 
     @property
     def support(self) -> tuple[float, float]:
-        return -NORMAL_REACH * self.sigma, NORMAL_REACH * self.sigma
+        return -_NORMAL_REACH * self.sigma, _NORMAL_REACH * self.sigma
 
     def density(self, x: Floats) -> Floats:
         return _bell(x / self.sigma) / self.sigma
@@ -54,7 +54,7 @@ class ScreenedNormal:
 
     @property
     def support(self) -> tuple[float, float]:
-        start, end = max(self.start, -NORMAL_REACH), min(self.end, NORMAL_REACH)
+        start, end = max(self.start, -_NORMAL_REACH), min(self.end, _NORMAL_REACH)
         return start * self.scale - self.mean_from_peak, end * self.scale - self.mean_from_peak
 
     def density(self, x: Floats) -> Floats:
@@ -110,14 +110,8 @@ class Measured:
         return float(self.deviations.std())
 
     @cached_property
-    def reach(self) -> float:
-        return float(np.abs(self.deviations).max())
-
-    @cached_property
-    def distinct(self) -> tuple[Floats, Floats]:
-        """The different deviations, and the probability of each."""
-        values, counts = np.unique(self.deviations, return_counts=True)
-        return values, counts / len(self.deviations)
+    def support(self) -> tuple[float, float]:
+        return float(self.deviations.min()), float(self.deviations.max())
 
     def draw(self, key: np.uint64, out: Floats) -> None:
         _kernels.draw_among(key, self.deviations, out)

@@ -91,7 +91,9 @@ class Stack:
     def rounding(self) -> float:
         """How far rounding can move a gap that is computed from whole sizes, not from deviations."""
         spreads = [dimension.spread for dimension in self.dimensions]
-        sizes = np.abs(self.means) + [s.reach if isinstance(s, Measured) else s.sigma for s in spreads]
+        sizes = np.abs(self.means) + [
+            np.ptp(s.support) if isinstance(s, Measured) else s.sigma for s in spreads
+        ]
         return 4 * EPSILON * (abs(float(self.mean)) + float(np.abs(self.known_slopes) @ sizes))
 
     def weighted(self, point: Point) -> Fraction:
