@@ -91,18 +91,18 @@ class ActuatorUncertainties(Output):
     """Standard deviations of the fitted values, to first order, for independent errors in the skews."""
 
     skew_deg: Annotated[float, about("The error of one measurement that these follow from.", 0.05)]
-    arm_length_mm: Annotated[float, about("Of the arm length.", 0.9)]
-    pivot_distance_mm: Annotated[float, about("Of the pivot distance.", 0.4)]
-    bend_deg: Annotated[float, about("Of the bend; 0 when it was given.", 0.9)]
+    arm_length_mm: Annotated[float, about("Of the arm length.", 0.6)]
+    pivot_distance_mm: Annotated[float, about("Of the pivot distance.", 0.8)]
+    bend_deg: Annotated[float, about("Of the bend; 0 when it was given.", 0.5)]
     zero_skew_radius_mm: Annotated[float | None, about("Of the zero-skew radius, if it has one.", 0.04)]
     stroke_deg: Annotated[float | None, about("Of the stroke; null at the very end of the reach.", 0.4)]
 
 
 _UNCERTAINTIES = {
     "skew_deg": 0.05,
-    "arm_length_mm": 0.9,
-    "pivot_distance_mm": 0.4,
-    "bend_deg": 0.9,
+    "arm_length_mm": 0.6,
+    "pivot_distance_mm": 0.8,
+    "bend_deg": 0.5,
     "zero_skew_radius_mm": 0.04,
     "stroke_deg": 0.4,
 }

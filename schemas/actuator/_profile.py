@@ -74,6 +74,6 @@ class ActuatorProfileResult(SkewResult):
         BestBend | None,
         about(
             "Null unless `optimize_bend` is set.",
-            {"bend_deg": 12.11, "largest_skew_deg": 9.93, "zero_skew_radius_mm": 31.89},
+            {"bend_deg": 12.11, "largest_skew_deg": 9.93, "zero_skew_radius_mm": 31.88},
         ),
     ] = None
