@@ -9,7 +9,17 @@ from typing import Any
 import numpy as np
 
 from api.readers._body import Body
-from api.readers._cells import LARGEST_NUMBER, Cell, Row, is_empty, is_number, parse_number, text_of, tidy
+from api.readers._cells import (
+    LARGEST_NUMBER,
+    Cell,
+    Row,
+    is_empty,
+    is_number,
+    parse_number,
+    stands_for_number,
+    text_of,
+    tidy,
+)
 from api.readers._collector import Collector
 from api.readers._columns import ReadFile, assemble, unique_names
 from api.readers._decimal_mark import find_decimal_mark
@@ -108,7 +118,12 @@ def _finish(
     warnings: list[Notice] = []
     for index, collector in enumerate(collectors):
         cells = {role: row[index] for role, row in body.limit_rows.items() if index < len(row)}
-        column, doubts = collector.finish(_limits(cells, mark))
+        limits = _limits(cells, mark)
+        column, doubts = collector.finish(limits or {})
+        if limits is None and isinstance(column, Column):
+            given = listed([quoted(cell) for cell in cells.values()])
+            detail = f"{quoted(column.name)}: {given} cannot be a nominal and absolute limits."
+            doubts.append(Notice(code="limit_ignored", detail=detail))
         if isinstance(column, Column) or column.count or collector.position not in unnamed:
             columns.append(column)
         warnings += doubts
@@ -121,14 +136,19 @@ def _finish(
     return columns, [*warnings, *_unlabelled_summary(numeric)]
 
 
-def _limits(cells: dict[str, Cell], mark: DecimalMark) -> dict[str, float]:
+def _limits(cells: dict[str, Cell], mark: DecimalMark) -> dict[str, float] | None:
+    """The nominal and the limits by role. None if one is unreadable, or they look like deviations."""
     limits = {}
     for role, cell in cells.items():
         number = parse_number(tidy(cell), mark) if isinstance(cell, str) else None
         value = number.value if number else cell
         if isinstance(value, float) and abs(value) < LARGEST_NUMBER:
             limits[role] = value
-    return limits
+        elif not (is_empty(cell) or stands_for_number(cell)):
+            return None
+    lower, upper = limits.get("lower_limit", -math.inf), limits.get("upper_limit", math.inf)
+    nominal = limits.get("nominal", 0)
+    return None if lower >= upper or (nominal > 0 and upper < nominal / 2) else limits
 
 
 def _holds_units(collector: Collector) -> bool:
