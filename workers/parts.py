@@ -26,7 +26,6 @@ def worker_part(
         python_module("workers.worker", *arguments),
         {
             **_kernel_cache(),
-            "C_FORCE_ROOT": "1",  # Celery's warning is about pickle, which we do not accept
             **environment,
             # Otherwise BLAS takes every core in every slot, and results could depend on the machine.
             **dict.fromkeys(_BLAS_THREADS, "1"),

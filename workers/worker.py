@@ -11,7 +11,7 @@ from multiprocessing.sharedctypes import RawValue
 
 from celery import signals
 
-from workers import broker, dispatch, logs
+from workers import broker, celery_quirks, dispatch, logs
 from workers.logs import log
 from workers.reconciler import Reconciler
 from workers.runner import Runner, process_name
@@ -48,7 +48,7 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
         leave_at.value = min(leave_at.value, time.monotonic() + settings.shutdown_grace_s)
 
     app.task(name=broker.TASK)(run_job)
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing ours
+    celery_quirks.tame()
     signals.worker_ready.connect(on_ready, weak=False)
     signals.worker_shutting_down.connect(on_stop_signal, weak=False)
     worker = app.Worker(
@@ -56,6 +56,7 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
         queues=[lane for queue in queues for lane in (broker.resend_lane(queue), queue)],
         concurrency=slots,
         pool="prefork",
+        consumer_cls=celery_quirks.PromptConsumer,
         quiet=True,
         without_mingle=True,
         without_gossip=True,

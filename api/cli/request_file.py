@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from api.cli.terminal import CommandFailed, Exit
-from api.problems import Refusal
-from api.validation import parse_json
+from api.strict_json import parse_json
 
 
 def read_bytes(file: Path) -> bytes:
@@ -22,8 +21,10 @@ def with_datasets(body: bytes, files: Sequence[Path], upload: Callable[[Path], s
     """Point each `data` field at an uploaded file: one file for all of them, or one each, in order."""
     try:
         request = parse_json(body)
-    except Refusal as refusal:
-        raise CommandFailed(refusal.detail, Exit.REFUSED) from None
+    except ValueError as error:
+        raise CommandFailed(str(error), Exit.REFUSED) from None
+    if not isinstance(request, dict):
+        raise CommandFailed("The request must be a JSON object.", Exit.REFUSED)
     holders = list(_holders_of_data(request)) or [request]
     if len(files) not in (1, len(holders)):
         raise CommandFailed(

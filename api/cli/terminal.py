@@ -10,8 +10,6 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from api.reports import summarize
-
 ShowProgress = Callable[[float, str], None]
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -42,6 +40,8 @@ def complain(message: str) -> None:
 
 
 def show_answer(job: dict[str, Any]) -> None:
+    from api.reports import summarize  # the other commands start faster without it
+
     _out.print(f"{job['analysis']} succeeded (job {job['id']})", style="bold", soft_wrap=True)
     rows = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
     rows.add_column(overflow="fold")
