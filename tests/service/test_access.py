@@ -1,0 +1,79 @@
+"""Keys, and what one client can see of another."""
+
+import pytest
+
+from tests.service import work
+from tests.service.harness import hddmech
+
+
+@pytest.mark.parametrize(
+    "authorization", ["", "Bearer", "Bearer mes", "Bearer mes-secre", "Basic mes-secret"]
+)
+@pytest.mark.parametrize("path", ["/v1/jobs", "/v1/analyses", "/metrics"])
+def test_a_wrong_key_is_401(unmanned, path, authorization):
+    response = unmanned.mes.get(path, headers={"Authorization": authorization})
+
+    assert (response.status_code, response.json()["code"]) == (401, "unauthorized")
+    assert response.headers["WWW-Authenticate"] == "Bearer"
+
+
+def test_health_and_docs_need_no_key(unmanned):
+    stranger = unmanned.client(unmanned.mes.url)
+
+    assert [stranger.get(path).status_code for path in ("/healthz", "/docs", "/openapi.json")] == [200] * 3
+    assert (
+        stranger.get("/readyz").json()["detail"]
+        == "The quick queue has no worker. The long queue has no worker."
+    )
+
+
+def test_anothers_job_and_dataset_are_unknown(unmanned):
+    mes, lab = unmanned.mes, unmanned.lab
+    job = mes.submit(*work.quick(labels={"secret": "yes"}), Idempotency_Key="shared")
+    dataset = mes.post("/v1/datasets", content=b"x\n1.5\n2.5\n3.0\n")
+    path = job["links"]["self"]
+
+    for method, target in [
+        ("GET", path),
+        ("DELETE", path),
+        ("POST", f"{path}/cancel"),
+        ("GET", f"{path}/report"),
+    ]:
+        assert lab.request(method, target).status_code == 404
+    for method in ("GET", "DELETE"):
+        assert lab.request(method, dataset.headers["Location"]).status_code == 404
+    capability = {"data": {"dataset": dataset.json()["id"]}, "column": "x", "limits": {"upper": 9}}
+    assert (
+        lab.post("/v1/tolerance/capability", json=capability).json()["errors"][0]["pointer"]
+        == "/data/dataset"
+    )
+    assert lab.get("/v1/jobs?label=secret:yes").json()["items"] == []
+    assert lab.submit(*work.quick(), Idempotency_Key="shared")["id"] != job["id"]
+    assert mes.job(job)["status"] == "queued"
+
+
+def test_two_keys_of_one_name_are_one_client(unmanned):
+    job = unmanned.lab.submit(*work.quick())
+    assert unmanned.client(unmanned.lab.url, "lab-spare").job(job)["id"] == job["id"]
+
+
+def test_keys_are_never_logged(unmanned):
+    unmanned.mes.get("/v1/jobs", headers={"Authorization": "Bearer wrong-secret", "X-Request-ID": "probe"})
+
+    unmanned.process.await_event("request", request_id="probe", status=401)
+    assert "-secret" not in unmanned.process.log_file.read_text()
+
+
+def test_malformed_keys_stop_the_start_without_being_shown(tmp_path):
+    ran = hddmech("serve", "--port", 0, settings={"api_keys": "mes:top-secret,other-secret"}, cwd=tmp_path)
+
+    assert ran.returncode == 1
+    assert "HDDMECH_API_KEYS: entry 2" in ran.stderr
+    assert "secret" not in ran.stderr + ran.stdout
+
+
+def test_no_keys_beyond_loopback_takes_a_flag(tmp_path):
+    ran = hddmech("serve", "--host", "0.0.0.0", "--port", 0, cwd=tmp_path)
+
+    assert ran.returncode == 1
+    assert "--allow-no-keys" in ran.stderr

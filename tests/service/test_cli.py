@@ -1,0 +1,71 @@
+"""`hddmech run` and `hddmech example`."""
+
+import json
+import signal
+
+import pytest
+
+from schemas._catalog import CATALOG
+from tests.service import work
+from tests.service.harness import HDDMECH, free_port, hddmech, is_alive, until
+
+
+def test_example_piped_into_a_private_stack(tmp_path):
+    request = hddmech("example", "actuator/profile").stdout
+    foreign = {"redis_url": "unix:///nowhere", "api_keys": "a:b"}
+    ran = hddmech(
+        "run", "actuator/profile", "-", "--json", "--out", tmp_path, input=request, settings=foreign
+    )
+
+    assert ran.returncode == 0, ran.stderr
+    job = json.loads(ran.stdout)
+    assert json.loads((tmp_path / "result.json").read_text()) == job["result"]
+    tables = {f"{name}.csv" for name in job["links"]["tables"]}
+    assert {file.name for file in tmp_path.iterdir()} == {"job.json", "result.json", "report.html", *tables}
+
+
+def test_data_file_is_uploaded(api, tmp_path):
+    request = {"column": "[red]bore", "limits": {"lower": 4.7, "upper": 4.8}}
+    (tmp_path / "request.json").write_text(json.dumps(request), encoding="utf-16")
+    (tmp_path / "parts.csv").write_text("[red]bore\n4.7651\n4.7649\n4.7653\n4.7647\n")
+    ran = hddmech(
+        "run", "tolerance/capability", "request.json", "--data", "parts.csv", "--url", api.url, cwd=tmp_path
+    )
+
+    assert ran.returncode == 0, ran.stderr
+    assert "4.765" in ran.stdout
+
+
+@pytest.mark.parametrize(
+    ("job", "exit_code", "words"),
+    [
+        (work.endless(time_limit_s=0.1), 1, "time_limit_exceeded"),
+        (work.quick(bend=1), 2, "/bend: Unknown field. Did you mean 'bend_deg'?"),
+        (("actuator/profil", {}), 2, "Did you mean 'actuator/profile'?"),
+    ],
+)
+def test_exit_code_tells_what_went_wrong(api, job, exit_code, words):
+    ran = hddmech("run", job[0], "-", "--url", api.url, input=json.dumps(job[1]))
+
+    assert (ran.returncode, ran.stdout) == (exit_code, "")
+    assert words in ran.stderr
+
+
+def test_no_service():
+    request = CATALOG["actuator/profile"].example_text()
+    ran = hddmech("run", "actuator/profile", "-", "--url", f"http://127.0.0.1:{free_port()}", input=request)
+
+    assert ran.returncode == 3
+    assert "does not answer" in ran.stderr
+
+
+def test_ctrl_c_stops_the_private_stack(site):
+    analysis, request = work.endless()
+    (site.folder / "request.json").write_text(json.dumps(request))
+    run = site.start([HDDMECH, "run", analysis, site.folder / "request.json"])
+    until(lambda: f"{analysis} " in run.log_file.read_text())
+    family = run.family()
+
+    assert run.stop(signal.SIGINT) == 130
+    assert len(family) > 3
+    assert not any(map(is_alive, family))

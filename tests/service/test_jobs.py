@@ -1,0 +1,139 @@
+"""Idempotency, listing, waiting, retention and full queues."""
+
+import json
+import socket
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+
+from schemas._catalog import CATALOG
+from tests.service import work
+from tests.service.harness import until
+
+
+@pytest.fixture
+def mes(unmanned):
+    return unmanned.mes
+
+
+@pytest.fixture
+def unique():
+    return uuid.uuid4().hex
+
+
+def listed(api, **filters):
+    """The ids on every page."""
+    ids, cursor = [], {}
+    while True:
+        page = api.get("/v1/jobs", params=filters | cursor).json()
+        assert all("request" not in item and "result" not in item for item in page["items"])
+        ids += [item["id"] for item in page["items"]]
+        if page["next_cursor"] is None:
+            return ids
+        cursor = {"cursor": page["next_cursor"]}
+
+
+def test_concurrent_retries_make_one_job_with_one_seed(mes, unique):
+    request = CATALOG["tolerance/analyze"].example() | {"seed": None, "labels": {"run": unique}}
+    keys = [unique, f'"{unique}"'] * 10
+    with ThreadPoolExecutor(10) as pool:
+        jobs = list(pool.map(lambda key: mes.submit("tolerance/analyze", request, Idempotency_Key=key), keys))
+
+    assert len({(job["id"], job["request"]["seed"]) for job in jobs}) == 1
+    assert listed(mes, label=f"run:{unique}") == [jobs[0]["id"]]
+
+
+def test_same_means_the_validated_request(mes, unique):
+    analysis, request = work.quick()
+    job = mes.submit(analysis, request, Idempotency_Key=unique)
+    respelt = dict(reversed(request.items())) | {"arm_length_mm": 52.0, "labels": {}}
+    assert mes.submit(analysis, respelt, Idempotency_Key=unique)["id"] == job["id"]
+
+    for change in ({"bend_deg": 1}, {"labels": {"lot": "2"}}):
+        response = mes.post(f"/v1/{analysis}", json=request | change, headers={"Idempotency-Key": unique})
+        assert (response.status_code, response.json()["code"]) == (422, "idempotency_key_reused")
+
+
+def test_a_key_lives_as_long_as_its_job(mes, unique):
+    job = mes.submit(*work.quick(), Idempotency_Key=unique)
+    mes.delete(job["links"]["self"])
+    assert mes.submit(*work.quick(bend_deg=1), Idempotency_Key=unique)["id"] != job["id"]
+
+
+def test_listing_by_label_status_and_analysis(mes, unique):
+    lot = f"{unique}: ล็อต *"
+    ids = [mes.submit(*work.quick(labels={"lot": lot, "odd": str(n % 2)}))["id"] for n in range(7)]
+    other = mes.submit(*work.endless(labels={"lot": lot}))["id"]
+    for job_id in ids[:3]:
+        mes.cancel({"id": job_id})
+
+    assert listed(mes, label=f"lot:{lot}", limit=2) == [other, *reversed(ids)]
+    assert listed(mes, label=f"lot:{lot}", status="cancelled", limit=3) == ids[2::-1]
+    assert listed(mes, label=f"lot:{lot}", analysis="nrro/lot") == [other]
+    assert listed(mes, label=[f"lot:{lot}", "odd:1"], status="queued", limit=1) == [ids[5], ids[3]]
+
+
+def test_finished_after_catches_up_in_order_of_finish(mes, unique):
+    jobs = [mes.submit(*work.quick(labels={"run": unique})) for _ in range(6)]
+    ended = [mes.cancel(jobs[n]) for n in (3, 0, 5, 1, 4)]
+
+    missed = listed(mes, finished_after=ended[0]["finished_at"], label=f"run:{unique}", limit=2)
+    assert missed == [job["id"] for job in ended[1:]]
+    unescaped = ended[3]["finished_at"].replace("Z", "+00:00")
+    assert mes.get(f"/v1/jobs?finished_after={unescaped}").json()["items"][0]["id"] == ended[4]["id"]
+
+
+def test_waiting_clients_hold_no_thread_and_all_hear_the_end(unmanned, mes):
+    job = mes.submit(*work.quick())
+    head = (
+        f"GET {job['links']['self']} HTTP/1.0\r\nAuthorization: Bearer mes-secret\r\nPrefer: wait=60\r\n\r\n"
+    )
+    with ExitStack() as stack:
+        address = (mes.base_url.host, mes.base_url.port)
+        waiters = [stack.enter_context(socket.create_connection(address, timeout=50)) for _ in range(300)]
+        for waiter in waiters:
+            waiter.sendall(head.encode())
+
+        assert mes.job(job)["status"] == "queued"
+        assert unmanned.process.family()[0].num_threads() < 30
+        mes.cancel(job)
+        replies = [stack.enter_context(waiter.makefile("rb")).read() for waiter in waiters]
+
+    assert {json.loads(reply.partition(b"\r\n\r\n")[2])["status"] for reply in replies} == {"cancelled"}
+
+
+def test_a_wait_that_runs_out_gives_the_job_as_it_is(mes):
+    assert mes.submit(*work.quick(), Prefer="wait=1")["status"] == "queued"
+
+
+def test_a_full_queue_is_429_but_not_for_retries_or_the_other_queue(site):
+    site.store()
+    _, api = site.api(max_queued_jobs=2)
+    first, _ = api.submit(*work.quick(), Idempotency_Key="a"), api.submit(*work.quick())
+
+    response = api.post("/v1/actuator/profile", json=work.quick()[1])
+    assert (response.status_code, response.json()["code"]) == (429, "queue_full")
+    assert "Retry-After" in response.headers
+    assert 'hddmech_queue_depth{queue="quick"} 2.0' in api.get("/metrics").text
+    assert api.submit(*work.quick(), Idempotency_Key="a")["id"] == first["id"]
+    api.submit(*work.endless())
+    api.cancel(first)
+    api.submit(*work.quick())
+
+
+def test_retention_leaves_nothing_behind(site):
+    site.store()
+    _, api = site.api(retention_days=3 / 86_400)
+    site.worker("quick")
+    job = api.ended(api.submit(*work.quick(labels={"lot": "1"}), Idempotency_Key="k"))
+    api.post("/v1/datasets", content=b"x\n1.5\n").raise_for_status()
+
+    def personal_keys():
+        return [key for key in site.redis.keys() if b":job:" in key or b":client:" in key or b"expiry" in key]  # noqa: SIM118
+
+    assert personal_keys()
+    until(lambda: not personal_keys())
+    assert api.get(job["links"]["self"]).status_code == 404
+    assert listed(api) == []

@@ -1,0 +1,91 @@
+"""Redis dies, freezes or fills up: requests get 503, and the service resumes by itself."""
+
+import signal
+import time
+
+import pytest
+
+from tests.service import work
+from tests.service.harness import send, until
+
+
+def assert_unavailable(response):
+    assert (response.status_code, response.json()["code"]) == (503, "store_unavailable")
+    assert "Retry-After" in response.headers
+
+
+def submit_quick(api):
+    return api.post("/v1/actuator/profile", json=work.quick()[1])
+
+
+@pytest.mark.parametrize("fault", ["killed", "frozen"])
+def test_outage(site, fault):
+    store = site.store()
+    _, api = site.api()
+    site.worker("quick")
+    earlier = api.solve(*work.quick())
+
+    if fault == "killed":
+        store.kill()
+    else:
+        send(signal.SIGSTOP, store.family())
+    for response in (
+        submit_quick(api),
+        api.get(earlier["links"]["self"]),
+        api.get("/v1/jobs"),
+        api.get("/readyz"),
+    ):
+        assert_unavailable(response)
+    assert api.get("/healthz").status_code == 200
+
+    if fault == "killed":
+        site.store()
+    else:
+        send(signal.SIGCONT, store.family())
+    assert api.job(earlier) == earlier
+    api.solve(*work.quick())
+
+
+def test_job_that_ends_during_an_outage_is_stored_and_the_slot_lives_on(site):
+    store = site.store()
+    _, api = site.api()
+    worker = site.worker("long")
+    job = api.running(api.submit(*work.slow()))
+    child = worker.member(worker.await_event("attempt_started")["pid"])
+    store.kill()
+
+    time.sleep(1.5 * site.settings["lease_s"])
+    until(lambda: child.cpu_percent(interval=0.5) < 5)
+    site.store()
+
+    job = api.ended(job)
+    assert (job["status"], job["attempts"]) == ("succeeded", 1)
+    api.running(api.submit(*work.endless()))
+
+
+def test_full_store_refuses_new_jobs_and_ends_accepted_ones(site):
+    site.store()
+    _, api = site.api()
+    site.worker("long")
+    blocker = api.running(api.submit(*work.endless()))
+    accepted = api.submit(*work.lot(0.05))
+    until(lambda: site.redis.llen("hddmech:celery:long"))
+    site.redis.config_set("maxmemory", 1)
+
+    assert_unavailable(submit_quick(api))
+    assert_unavailable(api.post("/v1/datasets", content=b"x\n1.5\n"))
+    assert "full" in api.get("/readyz").json()["detail"]
+    assert api.delete(blocker["links"]["self"]).status_code == 204
+    assert api.ended(accepted)["status"] == "succeeded"
+
+    site.redis.config_set("maxmemory", 0)
+    api.solve(*work.lot(0.05))
+
+
+def test_api_starts_without_redis(site):
+    site.store().kill()
+    _, api = site.api()
+    assert_unavailable(submit_quick(api))
+
+    site.store()
+    assert submit_quick(api).status_code == 202

@@ -1,0 +1,48 @@
+"""The manual keeps up with the code."""
+
+import ast
+import re
+from pathlib import Path
+
+from schemas._catalog import CATALOG
+from workers.settings import ENV_PREFIX, Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+
+def codes_in_source():
+    for package in ("api", "workers", "solvers", "schemas"):
+        for file in (ROOT / package).rglob("*.py"):
+            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+                if (
+                    isinstance(node, ast.keyword)
+                    and node.arg == "code"
+                    and isinstance(node.value, ast.Constant)
+                ):
+                    yield node.value.value
+
+
+def test_every_error_and_warning_code_is_listed():
+    codes = set(codes_in_source())
+    assert {"infeasible", "cavitation", "queue_full"} <= codes
+    assert {code for code in codes if f"`{code}`" not in MANUAL} == set()
+
+
+def test_every_setting_is_listed():
+    assert [name for name in Settings.model_fields if f"`{ENV_PREFIX}{name.upper()}`" not in MANUAL] == []
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link) for page in PAGES for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
+    ]
+    assert links
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_there_is_one_example_for_each_analysis():
+    assert {file.name for file in (ROOT / "examples").iterdir()} == {
+        f"{n.replace('/', '-')}.json" for n in CATALOG
+    }
