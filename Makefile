@@ -8,11 +8,12 @@ DATA_DIR ?= hddmech-data
 .PHONY: install serve demo test test-deployment lint openapi constraints
 
 install: .venv/.installed
+	$(BIN)/hddmech warm-up
 
-serve: install
+serve: .venv/.installed
 	exec $(BIN)/hddmech serve --port $(PORT) --data-dir "$(DATA_DIR)"
 
-demo: install
+demo: .venv/.installed
 	$(BIN)/hddmech demo
 
 test: .venv/.dev-installed
@@ -31,7 +32,7 @@ lint: .venv/.dev-installed
 	$(BIN)/lint-imports
 
 # Run it after changing a route or a model, and review the difference.
-openapi: install
+openapi: .venv/.installed
 	$(BIN)/python -P -m api.openapi > docs/openapi.json
 
 # Pins the newest versions that pyproject.toml allows. Use the oldest supported Python.
