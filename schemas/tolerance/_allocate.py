@@ -10,6 +10,7 @@ from schemas.tolerance._stack import (
     LARGEST,
     MAX_DIMENSIONS,
     MeasuredStack,
+    StackDimension,
     ToleranceLimits,
     ToleranceStack,
 )
@@ -52,6 +53,18 @@ class ToleranceProcess(Input):
         return self
 
 
+def _check_process(index: int, process: ToleranceProcess, dimension: StackDimension) -> None:
+    at, offset = ("processes", index), abs(sum(dimension._deviations())) / 2
+    if dimension.distribution == "measured":
+        refuse((*at, "dimension"), "It is measured, so its spread does not follow its tolerance.")
+    if dimension.distribution == "screened_normal" and process.min_tolerance < abs(dimension.mean_shift):
+        refuse((*at, "min_tolerance"), "It would screen out the shifted mean.")
+    if process.min_tolerance < 1e-6 * offset:
+        refuse((*at, "min_tolerance"), "It vanishes beside the deviations. Move the nominal into the band.")
+    if 2 * (offset + process.max_tolerance) > LARGEST:
+        refuse((*at, "max_tolerance"), f"The band would reach past {LARGEST / 2:g}.")
+
+
 class ToleranceAllocateRequest(MeasuredStack, Request):
     """A stack whose bands may be widened or narrowed about their centres."""
 
@@ -81,18 +94,7 @@ class ToleranceAllocateRequest(MeasuredStack, Request):
                 refuse(at, f"No such dimension. Did you mean '{nearest_name(name, [*by_name])}'?")
             if name in names[:index]:
                 refuse(at, f"'{name}' has two processes.")
-            dimension = by_name[name]
-            if dimension.distribution == "measured":
-                refuse(at, f"'{name}' is measured, so its spread does not follow its tolerance.")
-            if dimension.distribution == "screened_normal" and process.min_tolerance < abs(
-                dimension.mean_shift
-            ):
-                refuse(("processes", index, "min_tolerance"), "It would screen out the shifted mean.")
-            if process.min_tolerance < 1e-6 * abs(sum(dimension._deviations())):
-                refuse(
-                    ("processes", index, "min_tolerance"),
-                    "It vanishes beside the deviations. Move the nominal into the band.",
-                )
+            _check_process(index, process, by_name[name])
         if self.target.method == "reject_rate" and not self._stays_linear():
             refuse(
                 "expression",

@@ -9,7 +9,7 @@ from schemas._base import Location, Output, Request, Result, about, refuse
 from schemas.datasets._data import ColumnName, Data, ReadsData, UnitName
 from schemas.tolerance._columns import cells_in, check_column
 from schemas.tolerance._figures import Interval, RejectRate
-from schemas.tolerance._stack import ToleranceLimits
+from schemas.tolerance._stack import LARGEST, ToleranceLimits
 
 
 class ToleranceCapabilityRequest(ReadsData, Request):
@@ -42,6 +42,8 @@ class ToleranceCapabilityRequest(ReadsData, Request):
         lower, upper = column.lower_limit, column.upper_limit
         if lower is None and upper is None:
             refuse("limits", f"The data gives no limits for '{column.name}', so give them here.")
+        if max(abs(lower or 0), abs(upper or 0)) > LARGEST:
+            refuse("limits", f"A limit in the file is beyond ±{LARGEST:g}. Give limits here.")
         if lower is not None and upper is not None and lower >= upper:
             refuse("limits", f"The file's limits, {lower:g} to {upper:g}, leave no room. Give limits here.")
 

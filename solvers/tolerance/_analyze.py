@@ -1,5 +1,7 @@
 """tolerance/analyze: from the request to the result."""
 
+import math
+
 from schemas._base import Notice, Table
 from schemas.tolerance import (
     RejectRate,
@@ -67,7 +69,8 @@ def analyze(
 
 
 def _worst_case(request: ToleranceAnalyzeRequest, stack: Stack, worst: WorstCase) -> StackWorstCase:
-    slack = 0 if stack.program is None else stack.rounding
+    # A plain sum is exact. An expression's rounding is forgiven, but never a real part of the range.
+    slack = min(stack.rounding, 1e-6 * float(worst.max - worst.min) or math.inf) if request.expression else 0
     return StackWorstCase(
         min=float(worst.min),
         max=float(worst.max),

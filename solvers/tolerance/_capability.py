@@ -1,7 +1,7 @@
 """tolerance/capability: from the request to the result."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -77,6 +77,8 @@ def capability(
     sigma = float(deviations.std(ddof=1))
     progress(0.2, "Grouping the values")
     groups = subgroups((column.values - mean) * varies, request.subgroup_size)
+    if groups.sigma < EPSILON * sigma:
+        groups = replace(groups, sigma=0.0)
     accepted = (-math.inf if lower is None else lower, math.inf if upper is None else upper)
     margins = _Margins(mean - accepted[0], accepted[1] - mean, count, confidence)
     within, overall = margins.indices(groups.sigma, groups.freedom), margins.indices(sigma, count - 1)

@@ -6,11 +6,12 @@ that it has already rounded, so they can be off by 0.001.
 
 import math
 
+import numpy as np
 import pytest
 
-from schemas.tolerance import ToleranceAnalyzeRequest
-from solvers.tolerance import analyze
-from tests.solvers.tolerance.stacks import example
+from schemas.tolerance import ToleranceAnalyzeRequest, ToleranceRegressRequest
+from solvers.tolerance import analyze, regress
+from tests.solvers.tolerance.stacks import example, inline
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +61,16 @@ def test_its_model_limits_are_not_limits_of_the_gap(pivot):
     assert gaps == pytest.approx([0.102, 0.130], abs=0.0005)
     assert pivot.monte_carlo.quantiles[0].value < 0.102
     assert pivot.monte_carlo.quantiles[-1].value > 0.130
+
+
+def test_the_sequels_equation_is_recovered_and_compared():
+    """Its Eq. 16 is fitted to measured parts. Its tables are not to hand, so parts are generated from it."""
+    b, c, e = np.random.default_rng(0).normal([[4.765], [3.174], [0.8889]], 0.003, (3, 30)).round(4)
+    data = inline(gap=-0.586 + b - 0.999 * c - 0.999 * e, B=b, C=c, E=e)
+    comparison = regress(ToleranceRegressRequest(**{**example("regress"), "data": data})).comparison
+    assert comparison.fitted.equation == "gap = -0.586 + 1 B - 0.999 C - 0.999 E"
+    difference = 0.0016 + 0.001 * (3.174 + 0.8889)
+    centre = comparison.gaps[1]
+    assert (centre.difference, centre.percent_difference) == pytest.approx(
+        (difference, 100 * difference / 0.1145)
+    )

@@ -82,6 +82,8 @@ def test_a_faulty_dimension_is_named(changes, field):
         ("capability", {"limits": None}, "/limits"),
         ("capability", {"subgroup_size": 101}, "/subgroup_size"),
         ("allocate", {"target": {"reject_ppm": 5}}, "/target/reject_ppm"),
+        ("allocate", {"processes": [{**PROCESS, "min_tolerance": 1e-12}]}, "/processes/0/min_tolerance"),
+        ("allocate", {"processes": [{**PROCESS, "max_tolerance": 1e12}]}, "/processes/0/max_tolerance"),
         ("allocate", {"expression": "B * C"}, "/expression"),
         ("allocate", {"processes": [PROCESS, PROCESS]}, "/processes/1/dimension"),
         ("allocate", {"processes": [{**PROCESS, "dimension": "F"}]}, "/processes/0/dimension"),

@@ -91,8 +91,12 @@ def test_limits_come_from_the_file_and_are_converted_with_it():
     )
     assert result.reject_observed.ppm == 0
     assert "unit_converted" in codes(result)
-    with pytest.raises(ValidationError, match="no limits"):
-        with_file(request(), [1, 2])
+
+
+@pytest.mark.parametrize("limits", [{}, {"upper_limit": 1e308}, {"lower_limit": 0.0, "upper_limit": 0.0}])
+def test_a_file_without_usable_limits_is_refused(limits):
+    with pytest.raises(ValidationError, match="here"):
+        with_file(request(), [1, 2], **limits)
 
 
 def test_the_normality_statistic_matches_scipys():
@@ -117,6 +121,7 @@ def test_values_that_do_not_vary():
     result = judged([0.1] * 40)
     assert (result.mean, result.sigma_overall, result.cpk, result.reject.ppm) == (0.1, 0, None, 0)
     assert codes(result) == ["no_variation"]
+    assert judged([0, 1e-320, -1, -1, 1, 1], subgroup_size=2).cp is None
     assert "coarse_gauge" in codes(judged(np.rint(0.4 * normal(100))))
 
 
