@@ -20,10 +20,10 @@ from schemas.nrro._simulate import (
 )
 from schemas.nrro._waviness import MAX_ORDER
 
-MIN_SAMPLES, MAX_SAMPLES = 128, 2_000_000
+MIN_SAMPLES, MAX_SAMPLES = 128, 2**20
 MIN_REVOLUTIONS = 8
 MIN_SAMPLES_PER_REVOLUTION = 4
-MAX_SLOTS = 2**22
+MAX_SLOTS = 2**21
 """The most sampling intervals that a trace may span, its gaps included."""
 _MAX_DISPLACEMENT_NM = 1e10
 

@@ -63,6 +63,10 @@ class RunoutSampling(Input):
             refuse("revolutions", f"A record holds at most {MAX_STEPS} samples.")
         return self
 
+    def _steps(self) -> int:
+        """The record's length, with usual values for what the solver is left to choose."""
+        return min((self.revolutions or 64) * (self.samples_per_revolution or 256), MAX_STEPS)
+
 
 class WavyBearingRequest(Request):
     """A bearing with known errors of form."""
@@ -127,9 +131,7 @@ class WavyBearingRequest(Request):
         """One operating point. The more waves there are, the more of their mixtures must be told apart."""
         waves = len({(wave.surface, wave.order) for wave in self.waviness})
         waves += sum(entry.max_order or USUAL_TRACE_ORDER for entry in self.measured_waviness)
-        sampling = self.sampling or RunoutSampling()
-        record = (sampling.revolutions or 64) * (sampling.samples_per_revolution or 256)
-        steps = min(record, MAX_STEPS) + min(4e3 * (1 + waves), 2e6)
+        steps = (self.sampling or RunoutSampling())._steps() + min(4e3 * (1 + waves), 2e6)
         return 2e-3 + steps * step_seconds(self.bearing.ball_count, waves)
 
 

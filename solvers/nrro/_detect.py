@@ -125,6 +125,7 @@ class _Search:
         return max(_FAINTEST * np.abs(fit.sinusoids.amplitudes).max(initial=0), rounding, 1e-6)
 
     def _periodogram(self, fit: Fit) -> Periodogram:
+        self.fitter.pulse()
         return Periodogram.of(fit.sinusoids.clock(self._times), fit.residual, self._interval)
 
 

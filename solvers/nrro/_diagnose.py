@@ -15,6 +15,7 @@ from solvers.nrro._blame import Suspects, blame, suspects_of, weakest_reported
 from solvers.nrro._detect import MOST_LINES, Detection, detect
 from solvers.nrro._identify import Identity, Tolerances, identify
 from solvers.nrro._measured import incomplete_rows
+from solvers.nrro._motion import Pulse
 from solvers.nrro._notices import resonance_notices
 from solvers.nrro._periodogram import Periodogram
 from solvers.nrro._point import frequencies
@@ -92,7 +93,7 @@ def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> 
     }
     return result._with_tables(
         time_signal={name: values[:USUAL_SIGNAL_ROWS].copy() for name, values in signal.items()},
-        spectrum=_spectrum_table(result, found.sinusoids.clock(times), rro, nrro),
+        spectrum=_spectrum_table(result, found.sinusoids.clock(times), rro, nrro, reporter),
         lines=_line_table(lines),
     )
 
@@ -192,11 +193,19 @@ def _speed_notices(nominal_rpm: float, identity: Identity, lines: list[Diagnosed
     return [Notice(code="speed_not_measured", detail=detail)]
 
 
-def _spectrum_table(result: NrroDiagnoseResult, clock: Floats, rro: Floats, nrro: Floats) -> Table:
-    whole, rest = (Periodogram.of(clock, values, sampling_interval(clock)) for values in (rro + nrro, nrro))
+def _spectrum_table(
+    result: NrroDiagnoseResult, clock: Floats, rro: Floats, nrro: Floats, pulse: Pulse
+) -> Table:
+    spectra: dict[str, Floats] = {}
+    interval = sampling_interval(clock)
     highest = max([20 * result.frequencies_hz.shaft, *(1.25 * line.frequency_hz for line in result.lines)])
-    hertz = whole.frequencies * result.resolution_hz
-    return thinned_spectra(hertz, highest, measured_nm=whole.amplitudes, nrro_nm=rest.amplitudes)
+    for name, values in (("measured_nm", rro + nrro), ("nrro_nm", nrro)):
+        pulse()
+        found = Periodogram.of(clock, values, interval)
+        spectra |= thinned_spectra(
+            found.frequencies * result.resolution_hz, highest, **{name: found.amplitudes}
+        )
+    return spectra
 
 
 def _line_table(lines: list[DiagnosedLine]) -> Table:

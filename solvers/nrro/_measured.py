@@ -41,8 +41,7 @@ def read_form(request: WavyBearingRequest, pulse: Pulse) -> Form:
     """Stated waviness, size errors and measurements together."""
     form = Form([*map(stated_source, request.waviness), *size_sources(request)], [], [])
     for index, entry in enumerate(request.measured_waviness):
-        pulse()
-        amplitudes, as_read = _read_table(entry) if entry.angle_column is None else _read_trace(entry)
+        amplitudes, as_read = _read_table(entry) if entry.angle_column is None else _read_trace(entry, pulse)
         form.sources.extend(
             Source(entry.surface, n, value * 1e-6, entry.ball) for n, value in amplitudes.items()
         )
@@ -62,7 +61,7 @@ def size_sources(request: WavyBearingRequest) -> list[Source]:
 
 
 def fit_orders(
-    angles: NDArray[np.float64], deviations: NDArray[np.float64], highest: int
+    angles: NDArray[np.float64], deviations: NDArray[np.float64], highest: int, pulse: Pulse
 ) -> tuple[NDArray[np.complex128], float]:
     """Complex amplitudes of orders 0 to `highest`, and the rms of what they leave.
 
@@ -81,6 +80,7 @@ def fit_orders(
     for order in range(2 * highest + 1):
         moments[order], projections[order] = terms.sum(), terms @ values
         terms *= turn
+        pulse()
     both_sides = np.concatenate([projections[highest:0:-1].conj(), projections[: highest + 1]])
     coefficients = solve_toeplitz((moments, moments.conj()), both_sides)
     left = weights @ values**2 - np.vdot(coefficients, both_sides).real
@@ -89,10 +89,10 @@ def fit_orders(
     return amplitudes, math.sqrt(max(left, 0))
 
 
-def _read_trace(entry: MeasuredWaviness) -> tuple[dict[int, complex], WavinessAsRead]:
+def _read_trace(entry: MeasuredWaviness, pulse: Pulse) -> tuple[dict[int, complex], WavinessAsRead]:
     angles, deviations = entry._trace()
     highest = entry.max_order or min(USUAL_TRACE_ORDER, entry._resolved_order())
-    fitted, residual = fit_orders(angles, deviations, highest)
+    fitted, residual = fit_orders(angles, deviations, highest, pulse)
     amplitudes = {order: complex(fitted[order]) for order in range(2, highest + 1)}
     return amplitudes, _as_read(entry, amplitudes, len(angles), float(abs(fitted[1])), residual)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import next_fast_len, rfft
+from scipy.fft import next_fast_len
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
@@ -30,16 +30,14 @@ class Periodogram:
     @classmethod
     def of(cls, times: Floats, values: Floats, interval: float) -> "Periodogram":
         """Each sample is shared between its neighbours on a grid of half the usual sampling `interval`."""
-        window = np.cos(np.pi * times) ** 2
-        places = (times - times.min()) * (2 / interval)
-        below = np.floor(places + 1e-6).astype(np.int64)
-        share, weighted = places - below, values * window * (2 / window.sum())
-        grid = np.zeros(next_fast_len(2 * int(below.max()) + 4, real=True), np.float32)
-        np.add.at(grid, below, (weighted * (1 - share)).astype(np.float32))
-        np.add.at(grid, below + 1, (weighted * share).astype(np.float32))
-        cycles = np.arange(len(grid) // 4 + 1) / len(grid)
-        blur = np.sqrt(1 - 4 * np.mean(share * (1 - share)) * np.sin(np.pi * cycles) ** 2)
-        return cls(cycles * (2 / interval), np.abs(rfft(grid)[: len(cycles)]) / blur)
+        grid, sharing = _gridded(times, values, interval)
+        size = len(grid)
+        # SciPy would keep a large plan for each length. NumPy stays in single precision only if it normalizes.
+        heights = size * np.abs(np.fft.rfft(grid, norm="forward")[: size // 4 + 1])
+        del grid
+        cycles = np.arange(len(heights)) / size
+        blur = np.sqrt(1 - 4 * sharing * np.sin(np.pi * cycles) ** 2)
+        return cls(cycles * (2 / interval), heights / blur)
 
     def peaks(self, lowest: float) -> tuple[Floats, Floats]:
         """Frequencies and amplitudes of all peaks that might be lines, highest first."""
@@ -88,6 +86,19 @@ class Periodogram:
         quartiles = np.array([np.partition(band, len(band) // 4)[len(band) // 4] for band in bands])
         middles = np.convolve(edges, [0.5, 0.5], "valid")
         return np.interp(np.arange(count), middles, quartiles) ** 2 / math.log(4 / 3)
+
+
+def _gridded(times: Floats, values: Floats, interval: float) -> tuple[NDArray[np.float32], float]:
+    """The windowed samples on a grid padded to twice their span, and the mean product of their two shares."""
+    weighted = (np.cos(np.pi * times) ** 2).astype(np.float32)
+    weighted *= values * (2 / weighted.sum())
+    places = (times - times.min()) * (2 / interval)
+    below = (places + 1e-6).astype(np.int64)
+    share = (places - below).astype(np.float32)
+    grid = np.zeros(next_fast_len(2 * int(below.max()) + 4, real=True), np.float32)
+    np.add.at(grid, below, weighted * (1 - share))
+    np.add.at(grid[1:], below, weighted * share)
+    return grid, float(np.mean(share * (1 - share)))
 
 
 def _multiple(chance: float, log_sigma: float) -> float:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import ifft
 
 from schemas import Notice
 from schemas.nrro import RunoutSampling
@@ -74,7 +73,7 @@ def rro_waveform(spectrum: Spectrum, samples: int) -> NDArray[np.float64]:
     """`rro[xyz, sample]` over one turn of the shaft."""
     folded = np.zeros((3, samples), complex)
     np.add.at(folded.T, np.arange(1, spectrum.rro.shape[1]) % samples, spectrum.rro[:, 1:].T)
-    return 2 * ifft(folded, norm="forward").real
+    return 2 * np.fft.ifft(folded, norm="forward").real
 
 
 def _power_of_two(least: float) -> int:

@@ -118,7 +118,7 @@ class Fitter:
     """Gauss and Newton's method on one trace."""
 
     def __init__(self, times: Floats, values: Floats, drift: Drift, pulse: Pulse) -> None:
-        self._times, self._values, self._drift, self._pulse = times, values, drift, pulse
+        self._times, self._values, self._drift, self.pulse = times, values, drift, pulse
 
     def refine(self, sinusoids: Sinusoids) -> Fit:
         residual = self._residual(sinusoids)
@@ -139,14 +139,14 @@ class Fitter:
         return Fit(sinusoids, residual, normal)
 
     def _residual(self, sinusoids: Sinusoids) -> Floats:
-        rest = self._values - sinusoids.at(self._times, self._pulse)
+        rest = self._values - sinusoids.at(self._times, self.pulse)
         return rest - self._drift.of(rest)
 
     def _normal_equations(self, sinusoids: Sinusoids, residual: Floats) -> tuple[Floats, Floats]:
         size = 3 * len(sinusoids.frequencies) + 2 * len(sinusoids.warp) + 1
         normal, gradient = np.zeros((size, size)), np.zeros(size)
         for first in range(0, len(residual), _CHUNK):
-            self._pulse()
+            self.pulse()
             rows = sinusoids.derivatives(self._times[first : first + _CHUNK])
             normal += rows @ rows.T
             gradient += rows @ residual[first : first + _CHUNK].astype(np.float32)

@@ -5,7 +5,9 @@ close two frequencies are. RRO is the part that depends on the shaft angle alone
 """
 
 import math
+import threading
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +33,8 @@ from solvers.nrro._waves import Waves
 
 _SMALLEST_LATTICE, _LARGEST_LATTICE = 2**10, 2**20
 _MOST_ROUNDS = 14
+# A search on lattices from this size up takes up to 130 MB, so only two run at a time.
+_HEAVY_LATTICE, _HEAVY_SEARCHES = 2**17, threading.BoundedSemaphore(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,20 +81,23 @@ def find_spectrum(
     searches = {axis: _Search(rro[1:], follow, floor) for axis in (X, Z)}
     samples: list[tuple[Lattice, Complexes]] = []
     contact = Contact(math.inf, -math.inf, False)
-    for _ in range(_MOST_ROUNDS):
-        lattice = Lattice.draw(size, random)
-        motion, met = move(bearing, waves, lattice.path, pulse)
-        contact |= met
-        samples = [(lattice, rfft(motion, norm="forward")), *samples[:2]]
-        if len(samples) < 3:
-            continue
-        reaches = _reaches(orders, size)
-        for axis, search in searches.items():
-            pulse()
-            search.update(*_along(axis, samples), reaches)
-        if all(search.converged for search in searches.values()):
-            break
-        size = min(2 * size, _LARGEST_LATTICE)
+    with ExitStack() as held:
+        for _ in range(_MOST_ROUNDS):
+            lattice = Lattice.draw(size, random)
+            motion, met = move(bearing, waves, lattice.path, pulse)
+            contact |= met
+            samples = [(lattice, rfft(motion, norm="forward")), *samples[:2]]
+            if len(samples) < 3:
+                continue
+            reaches = _reaches(orders, size)
+            for axis, search in searches.items():
+                pulse()
+                search.update(*_along(axis, samples), reaches)
+            if all(search.converged for search in searches.values()):
+                break
+            if 2 * size == _HEAVY_LATTICE:
+                held.enter_context(_HEAVY_SEARCHES)
+            size = min(2 * size, _LARGEST_LATTICE)
     repeating = np.array([agree(*_along(axis, samples), rro)[0] for axis in range(3)])
     return Spectrum(searches[X].lines(), searches[Z].lines(), repeating, contact)
 

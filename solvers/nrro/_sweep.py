@@ -9,8 +9,16 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from schemas import Notice, Table
-from schemas.nrro import FollowedLine, NrroSweepRequest, NrroSweepResult, RunoutSweep, RunoutSweepPoint
+from schemas.nrro import (
+    FollowedLine,
+    NrroSweepRequest,
+    NrroSweepResult,
+    RunoutSampling,
+    RunoutSweep,
+    RunoutSweepPoint,
+)
 from schemas.nrro._lines import Harmonic, parse_label
+from schemas.nrro._simulate import MAX_STEPS
 from schemas.nrro._sweep import MAX_FOLLOWED_LINES
 from solvers._errors import SolverError
 from solvers._progress import Checkpoints, Progress, no_progress
@@ -49,6 +57,9 @@ def sweep(
     plan, reporter = request.sweep, Reporter(progress)
     form = read_form(request, reporter)
     waves = gather(form.sources, request.bearing.ball_count, request.operation.rotating_ring)
+    sampling = request.sampling or RunoutSampling()
+    # Long records are large, so fewer are made at once.
+    threads = min(threads, max(MAX_STEPS // sampling._steps(), 1))
     solved = _solve_all(request, waves, reporter, threads, {} if checkpoints is None else checkpoints)
     points = [point for point, _ in solved]
     pareto = pareto_set([(point.radial_nrro_rms_nm, point.axial_nrro_rms_nm) for point in points])

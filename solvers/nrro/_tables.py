@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import rfft
 
 Floats = NDArray[np.float64]
 
 USUAL_SIGNAL_ROWS = 8192
 _MOST_SPECTRUM_ROWS = 4096
-_LONGEST_PADDING = 2**20
+_LONGEST_TRANSFORM = 2**20
 
 
 def amplitude_spectrum(signal: Floats) -> tuple[Floats, Floats]:
     """Cycles a sample and zero-to-peak amplitudes under a Hann window, padded to catch the peaks."""
+    signal = signal[:_LONGEST_TRANSFORM]
     window = np.hanning(len(signal) + 1)[:-1]
-    size = max(len(signal), min(4 * len(signal), _LONGEST_PADDING))
-    amplitudes = np.abs(rfft(signal * window, size)) * (2 / window.sum())
+    size = min(4 * len(signal), _LONGEST_TRANSFORM)
+    amplitudes = np.abs(np.fft.rfft(signal * window, size)) * (2 / window.sum())
     return np.arange(len(amplitudes)) / size, amplitudes
 
 

@@ -7,7 +7,7 @@ import pytest
 from schemas.nrro import NrroDiagnoseRequest
 from solvers import nrro
 from tests.solvers.nrro.bearings import ONE_LARGE_BALL, codes, wave, wavy_races
-from tests.solvers.nrro.traces import RATE_HZ, blamed, diagnose, disturbance, run_out
+from tests.solvers.nrro.traces import RATE_HZ, blamed, diagnose, disturbance, noise_alone, run_out
 
 TIMES = np.arange(6000) / RATE_HZ
 FAULTS = [wave("outer", 5, 0.05), wave("inner", 7, 0.03), wave("ball", 4, 0.04)]
@@ -108,11 +108,8 @@ def test_a_wandering_speed_is_followed(swing):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_noise_alone_blames_nothing(seed):
-    random, times = np.random.default_rng(seed), TIMES[: 700 + 100 * seed]
-    white = random.normal(0, 5, len(times))
-    pink = np.fft.irfft(np.fft.rfft(white) / np.sqrt(1 + np.arange(len(times) // 2 + 1)))
-    readings = [white, pink, np.cumsum(white), disturbance(times, seed)][seed % 4]
-    assert [line for line in diagnose(times, readings).lines if not line.repeatable] == []
+    times = TIMES[: 700 + 100 * seed]
+    assert [line for line in diagnose(times, noise_alone(times, seed)).lines if not line.repeatable] == []
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,13 @@ def disturbance(times, seed, noise_nm=5):
     )
 
 
+def noise_alone(times, seed):
+    """By the seed: white noise, pink noise, a random walk, or white noise with drift and RRO."""
+    white = np.random.default_rng(seed).normal(0, 5, len(times))
+    pink = np.fft.irfft(np.fft.rfft(white) / np.sqrt(1 + np.arange(len(times) // 2 + 1)), len(times))
+    return [white, pink, np.cumsum(white), disturbance(times, seed)][seed % 4]
+
+
 def diagnose(times, readings, **fields):
     cells = [None if np.isnan(value) else value for value in readings.tolist()]
     data = {"columns": {"time_s": times.tolist(), "probe_nm": cells}}
