@@ -83,6 +83,7 @@ def slopes_at(program: Program, point: Floats) -> Floats:
                 if isinstance(operand, Slot):
                     adjoints[operand.index] += adjoints[index] * partial
     slopes = adjoints[: program.inputs]
+    slopes[np.abs(slopes) < 1 / LARGEST_GAP] = 0  # their squares would underflow
     return np.where(np.abs(slopes) <= LARGEST_GAP, slopes, np.nan)
 
 

@@ -113,7 +113,7 @@ class Stack:
 
     def undefined(self, point: Floats, why: str = "That is within the bands.") -> SolverError:
         used = sorted(self.program.inputs_used()) if self.program else []
-        place = ", ".join(f"'{self.names[index]}' = {point[index]:.10g}" for index in used)
+        place = ", ".join(f"'{self.names[index]}' = {point[index]:.10g}" for index in used) or "any size"
         detail = f"The expression is undefined or unbounded at {place}. {why}"
         return SolverError(code="expression_undefined", detail=detail)
 

@@ -130,3 +130,14 @@ def test_inputs_that_the_expression_ignores_are_pointed_out():
 
 def test_tolerances_lost_in_rounding_are_pointed_out():
     assert "precision_lost" in codes(analyzed(dimension("x", 1e9, 1e-6), expression="x * x"))
+
+
+@pytest.mark.parametrize(
+    "text", ["1e-320 * x", "1e-200 * x * y", "1e59 * x", "1e59 * x * y", "x - x", "3", "0 * x * y"]
+)
+def test_extreme_and_constant_expressions_give_finite_results(text):
+    stack = [dimension(name, distribution="uniform") for name in "xy"]
+    result = analyzed(*stack, expression=text, limits={"upper": 0}, samples=500)
+    assert result.worst_case.min <= result.monte_carlo.mean + 1e-300
+    assert result.monte_carlo.mean <= result.worst_case.max + 1e-300
+    assert np.isfinite(result.tables["histogram"]["density"]).all()
