@@ -5,6 +5,7 @@ import enum
 import os
 import signal
 import socket
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,7 +18,7 @@ import typer
 
 from api.cli.network import listen, url_of
 from api.cli.stack import full_stack, load_settings
-from api.cli.terminal import CommandFailed
+from api.cli.terminal import CommandFailed, tell
 from schemas._catalog import QUEUES
 from workers import logs
 from workers.embedded import CannotStart
@@ -49,6 +50,8 @@ def serve(
     open_listener = partial(listen, host, port, settings, allow_no_keys)
     with full_stack(settings, data_dir, open_listener, os.environ) as stack:
         logs.log("listening", url=stack.url, docs=f"{stack.url}/docs")
+        if sys.stderr.isatty():
+            tell(f"\nhddmech is at {stack.url}/docs. Press Ctrl-C to stop it.\n")
         _supervise(stack.supervisor, must_stop)
     logs.log("stopped")
 

@@ -12,7 +12,7 @@ CHECKS = (
 def test_seeded_run(site):
     # Without workers: the solvers have their own fuzz tests, and random optimizations take long.
     site.store()
-    _, api = site.api(log_level="warning")
+    _, api = site.api()
     run = site.start(
         [
             *(Path(sys.executable).with_name("schemathesis"), "run", f"{api.url}/openapi.json"),
