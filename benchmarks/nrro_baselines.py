@@ -21,7 +21,7 @@ class Problem:
     angles: Floats
 
     def geometry(self) -> tuple[Floats, Floats, Floats]:
-        """By instant and ball: the ball's direction, and the distance of the groove centres at first touch."""
+        """By instant and ball: its direction, and the distance of the groove centres at first touch."""
         count = self.bearing.ball_count
         seats = np.outer(np.exp(1j * self.angles[:, 1]), np.exp(2j * np.pi * np.arange(count) / count))
         # One exponential for each order and a matrix product, not a cosine for each order and ball.

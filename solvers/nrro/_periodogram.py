@@ -32,7 +32,7 @@ class Periodogram:
         """Each sample is shared between its neighbours on a grid of half the usual sampling `interval`."""
         grid, sharing = _gridded(times, values, interval)
         size = len(grid)
-        # SciPy would keep a large plan for each length. NumPy stays in single precision only if it normalizes.
+        # SciPy would keep a plan for each length. NumPy stays in single precision only if it normalizes.
         heights = size * np.abs(np.fft.rfft(grid, norm="forward")[: size // 4 + 1])
         del grid
         cycles = np.arange(len(heights)) / size
