@@ -1,11 +1,12 @@
 """A stored request as tables of values with their units and meanings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from operator import methodcaller
 from typing import Any, get_args
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from api.reports.job import Json
 from api.reports.parts import Listing, cell, listing
@@ -25,6 +26,8 @@ _SIZES = {
     "lower",
     "upper",
     "gauge_resolution",
+    "min_tolerance",
+    "max_tolerance",
 }
 
 
@@ -59,24 +62,28 @@ class _Place:
     unit: str = ""
     size_unit: str = ""
     style: str = ""
+    dimension_units: Json = field(default_factory=dict)
 
     def inside(self, name: str) -> "_Place":
         words, unit = split_unit(name)
-        return _Place(
+        return replace(
+            self,
             model=_model_of(self.model, name),
             label=f"{self.label} › {words}" if self.label else words,
             unit=unit or self.unit,
-            size_unit=self.size_unit,
             style=name if name in ("tolerances", "bounds") else self.style,
         )
 
     def of(self, record: Json) -> "_Place":
-        return replace(self, size_unit=record.get("unit") or self.size_unit)
+        """A record may state a unit, or name a dimension that does."""
+        stated = record.get("unit") or self.dimension_units.get(record.get("dimension", ""))
+        return replace(self, size_unit=stated or self.size_unit)
 
 
 def input_sections(request: Json, model: Model) -> list[Section | Listing]:
     """Today's `model` only lends its descriptions: a field that it does not know is shown without one."""
-    top = _Place(model).of(request)
+    units = {dimension["name"]: dimension["unit"] for dimension in request.get("dimensions", [])}
+    top = _Place(model, dimension_units=units).of(request)
     objects = {
         name: value for name, value in request.items() if isinstance(value, dict) or _holds_objects(value)
     }
@@ -112,8 +119,8 @@ def _entries(record: Json, place: _Place) -> Iterator[Entry]:
         elif isinstance(value, dict):
             yield from _entries(value, inner)
         elif value is not None and value != []:
-            field = place.model.model_fields.get(name) if place.model else None
-            meaning = (field.description or "").replace("`", "") if field else ""
+            known = _field_of(place.model, name)
+            meaning = (known.description or "").replace("`", "") if known else ""
             text = with_unit(_text(value, inner.style), place.size_unit if name in _SIZES else "")
             yield Entry(inner.label, text, "" if isinstance(value, str | bool) else inner.unit, meaning)
 
@@ -139,10 +146,14 @@ def _holds_objects(value: Any) -> bool:
     return isinstance(value, list) and any(isinstance(item, dict) for item in value)
 
 
+def _field_of(model: Model, name: str) -> FieldInfo | None:
+    return model.model_fields.get(name) if model else None
+
+
 def _model_of(model: Model, name: str) -> Model:
     """The model that a field holds, whether alone, in a list or beside None."""
-    field = model.model_fields.get(name) if model else None
-    pending: list[Any] = [field.annotation] if field else []
+    known = _field_of(model, name)
+    pending: list[Any] = [known.annotation] if known else []
     while pending:
         kind = pending.pop()
         if isinstance(kind, type) and issubclass(kind, BaseModel):

@@ -96,7 +96,7 @@ def _sensitivity(request: Json, result: Json) -> Iterator[Row]:
             for effect in ranked
             if effect[output]["change_percent"]
         ]
-        yield f"Change of {label} for +1% (a knot: +1°)", listed(changes)
+        yield f"Change of {label} for +1%", listed(changes)
     shares = [(effect["stiffness"]["variance_percent"] or 0, effect["input"]) for effect in result["effects"]]
     shares = sorted((pair for pair in shares if pair[0]), reverse=True)
     if shares:

@@ -181,7 +181,11 @@ def _stiffness_against_scatter(figure: Figure, job: FinishedJob) -> None:
 
 CANDIDATES = Plot("candidates", "The best design for each number of grooves.", _candidates)
 SENSITIVITY = [
-    Plot("sensitivity", "What raising each input by 1%, or an angle change by 1°, does.", _sensitivity),
+    Plot(
+        "sensitivity",
+        "What raising each input by 1% does. For an angle change, that is 1% of the pitch.",
+        _sensitivity,
+    ),
     Plot(
         "variance_shares",
         "Each tolerance's share of the variance.",

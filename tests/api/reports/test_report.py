@@ -80,6 +80,7 @@ def test_inputs_have_their_units_and_every_digit():
 
 def test_a_stacks_sizes_are_in_its_own_unit():
     assert values_of("tolerance/analyze", "Limits") == {"Lower": "0.1 mm", "Upper": "0.129 mm"}
+    assert inputs_of("tolerance/allocate")["Processes"].rows[0][:3] == ("B", "0.002 mm", "0.02 mm")
     assert values_of("tolerance/regress", "Stack")["Unit"] == "mm"
     assert inputs_of("tolerance/regress")["Stack › Dimensions"].rows[1][:3] == ("B", "4.7625 mm", "0.01 mm")
 
