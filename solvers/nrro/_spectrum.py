@@ -76,7 +76,10 @@ def find_spectrum(
 ) -> Spectrum:
     """Sample ever finer lattices, until the last three agree on every line that is worth reporting."""
     random, orders = np.random.default_rng(0), waves.highest_orders
-    size = max(_SMALLEST_LATTICE, 2 ** math.ceil(math.log2(1 + 8 * max(orders))))
+    # Many waves have many mixtures, which a small lattice would only jumble.
+    size = 2 ** math.ceil(
+        math.log2(max(_SMALLEST_LATTICE, 8 * max(orders), 256 * min(len(waves.harmonics), 64)))
+    )
     rro, floor = rro_harmonics(orders[0]), _floor(waves)
     searches = {axis: _Search(rro[1:], follow, floor) for axis in (X, Z)}
     samples: list[tuple[Lattice, Complexes]] = []
