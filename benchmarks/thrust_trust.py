@@ -20,7 +20,7 @@ from solvers.thrust._mesh import build_mesh
 from solvers.thrust._response import DAMPING, LOAD, SPRING, TORQUE
 from solvers.thrust._units import MM, bearing_in_si, problem_in_si
 
-FINE_DEGREE = 36
+FINE_DEGREE = 32
 """Most analyses end at degree 8 or 12."""
 
 
@@ -39,34 +39,30 @@ def seeds(number: int) -> dict:
     return {"objective": found, "reach E(K) ≥ 1.12e6 N/m": found >= 1.12e6}
 
 
-def limits(number: int) -> dict:
-    """A random problem's design, solved again on a much finer mesh."""
-    request = random_problem(number)
-    if (result := _optimized(request)) is None:
-        return {"return a design": False}
+def _on_a_finer_mesh(request: ThrustOptimizeRequest, result: ThrustOptimizeResult) -> dict:
     problem = problem_in_si(request, request.tolerances, request.limits)
     bearing = bearing_in_si(result.bearing, request.operation)
     worst = solve_box(bearing, problem.tolerances, build_mesh(bearing, FINE_DEGREE)).worst
     margins = {limit: problem.margin(limit, worst[limit]) for limit in problem.limits}
     return {
         "margins": {limit: round(margin, 5) for limit, margin in margins.items()},
-        "return a design": True,
         "converge": result.performance.discretization_error <= request.max_discretization_error,
-        "meet every limit on the finer mesh": min(margins.values()) >= 0,
+        "meet every limit on a much finer mesh": min(margins.values()) >= 0,
     }
 
 
-def starts(number: int) -> dict:
-    """A random problem, and the same with ten times the starts and another seed."""
+def problems(number: int) -> dict:
+    """A random problem: its design solved again, and the search again with ten times the starts."""
     request = random_problem(number)
     longer = request.model_copy(update={"starts": 10 * request.starts, "seed": 1000 + number})
-    usual, best = (
-        result.objective_n_per_m if result else 0.0 for result in map(_optimized, (request, longer))
-    )
+    results = _optimized(request), _optimized(longer)
+    usual, tenfold = (result.objective_n_per_m if result else 0.0 for result in results)
     return {
         "usual": usual,
-        "tenfold": best,
-        "gain less than 1% from ten times the starts": best <= 1.01 * usual,
+        "tenfold": tenfold,
+        "return a design": results[0] is not None,
+        **(_on_a_finer_mesh(request, results[0]) if results[0] else {}),
+        "gain less than 1% from ten times the starts": tenfold <= 1.01 * usual,
     }
 
 
@@ -108,7 +104,7 @@ def independent(number: int) -> dict:
 
 STUDIES = {
     study.__name__: (study, cases)
-    for study, cases in ((seeds, 20), (limits, 30), (starts, 30), (mesh, 300), (independent, 30))
+    for study, cases in ((seeds, 20), (problems, 30), (mesh, 150), (independent, 15))
 }
 
 

@@ -69,8 +69,8 @@ class SearchRequest(DesignRequest, SeededRequest):
     bounds: Annotated[ThrustBounds, about("Where to search.", {"groove_count": [6, 12]})] = ThrustBounds()
     limits: Annotated[ThrustLimits, about("What a design must meet.", {"min_film_um": 5.0})] = ThrustLimits()
     starts: Annotated[
-        int, about("SQP starts for each groove count; the screening grows with it.", 8, ge=1, le=400)
-    ] = 8
+        int, about("SQP starts for each groove count; the screening grows with it.", 6, ge=1, le=100)
+    ] = 6
 
     _work_field: ClassVar[Location] = ("starts",)
 
@@ -102,7 +102,7 @@ class SearchRequest(DesignRequest, SeededRequest):
             len(self.bounds._groove_counts),
             (1, 3, 6, 10)[tolerances._reshaping if tolerances else 0],
         )
-        searching = 0.012 * self.starts * max(counts, FEWEST_COUNTS) * (1 + shapes)
+        searching = 0.018 * self.starts * max(counts, FEWEST_COUNTS) * (1 + shapes)
         return searching + (3 * counts + 12) * self._analysis_seconds(tolerances, _USUAL_STEEPNESS)
 
 

@@ -14,7 +14,7 @@ from solvers.thrust._pulse import Tick
 from solvers.thrust._response import FILM, SPRING, TORQUE
 from solvers.thrust._sqp import climb
 
-_DEGREE = 6
+_DEGREE = 7
 _ROUNDS = 6
 _AIM = 1e-4  # inside each limit, as a logarithm; it grows with each round that falls short
 _WORTH_ANOTHER_ROUND = 1e-3

@@ -55,7 +55,7 @@ def optimize(
 
 
 def own_design(problem: Problem) -> Trial:
-    """The request's bearing as a start, so that a good design is never answered with a worse one."""
+    """The request's bearing as one more start, so that a search can refine a design that is already good."""
     count = min(max(round(problem.bearing.count), problem.counts[0]), problem.counts[-1])
     return Trial(count, design_of(problem.bearing), problem.limits["film"], 0.0, 0.0)
 
@@ -84,7 +84,8 @@ def explain(obstacles: list[Obstacle], limits: ThrustLimits) -> str:
         name, unit = names[obstacle.limit]
         asked = f"limits.{name} is {getattr(limits, name):g}"
         if obstacle.nearest is None:
-            return f"{opening} {asked}, but no design carries the load on any film. Lighten it or widen the bounds."
+            advice = "Lighten the load or widen the bounds."
+            return f"{opening} {asked}, but no design that was tried carries the load on any film. {advice}"
         clauses.append(f"{asked} and the nearest is {obstacle.nearest / unit:.4g}")
     if obstacles[0].others_met:
         return (

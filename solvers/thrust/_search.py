@@ -14,8 +14,8 @@ from solvers.thrust._pulse import Pulse
 from solvers.thrust._screen import screen, shears, with_shears
 from solvers.thrust._sqp import improve
 
-RACE_DEGREE, SEARCH_DEGREE = 4, 5
-_STARTS_PER_BATCH = 4
+RACE_DEGREE, SEARCH_DEGREE = 5, 6  # coarser meshes misjudge bent grooves by more than rival optima differ
+_STARTS_PER_BATCH = 3
 _CROWDING = 0.2  # added to a start's cost for each start already taken from its family
 _SAME_BASIN = 0.2
 _WORTH_CARRYING = 3e-3

@@ -47,7 +47,7 @@ def solve(search: Search, known: Sequence[Trial], until: float, every_count: boo
     if not optima and len(leading) < len(trials):
         optima = _finish_counts(search, trials, marks[1])
     if not optima:
-        nearest = _pursue_limits(search, trials, marks[2])
+        nearest = _pursue_limits(search, trials, known, marks[2])
         within = [trial for trial in nearest.values() if trial.feasible and trial.gain > -_WORTH_FINISHING]
         if within:  # the feasible region is small, and only now found
             optima = _finish_counts(search, search.run(within, marks[2]) + within, marks[2])
@@ -78,10 +78,12 @@ def _finish_counts(search: Search, trials: Sequence[Trial], until: float) -> lis
     return sorted(filter(None, found), key=lambda optimum: -optimum.objective)
 
 
-def _pursue_limits(search: Search, trials: list[Trial], until: float) -> dict[str, Trial]:
+def _pursue_limits(
+    search: Search, trials: list[Trial], known: Sequence[Trial], until: float
+) -> dict[str, Trial]:
     """For each limit, the design that comes nearest to it while it meets the others."""
     problem, best = search.problem, search.best_by_count(trials)
-    starts = [*search.distinct(trials, 4), best[problem.counts[0]], best[problem.counts[-1]]]
+    starts = [*search.distinct(trials, 3), *known[:1], best[problem.counts[0]], best[problem.counts[-1]]]
     tasks = [(limit, start) for limit in problem.limits for start in starts]
 
     def pursue(task: tuple[str, Trial]) -> Trial:
@@ -108,7 +110,9 @@ def _obstacles(problem: Problem, nearest: dict[str, Trial], closest: Trial, puls
     alone = [
         Obstacle(limit, figures[limit], True)
         for limit, trial in nearest.items()
-        if trial.feasible and (figures := _figures(problem, trial, pulse))
+        if trial.feasible
+        and (figures := _figures(problem, trial, pulse))
+        and problem.margin(limit, figures[limit]) < 0
     ]
     if alone:
         return alone

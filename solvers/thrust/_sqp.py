@@ -16,10 +16,15 @@ NO_SHIFTS: Mapping[str, float] = MappingProxyType({})
 _DEPTH_UNIT, _WIDTH_UNIT, _SHEAR_UNIT = 0.5, 0.25, 4.0
 
 
+class _AstrayError(Exception):
+    """SLSQP has lost its way, as it does where the limits cannot be met."""
+
+
 class _Scaled:
     """The free design variables in units of equal weight, whatever the bearing's size."""
 
-    def __init__(self, model: Model, shifts: Mapping[str, float], tick: Tick) -> None:
+    def __init__(self, model: Model, shifts: Mapping[str, float], evaluations: int, tick: Tick) -> None:
+        self._evaluations_left = evaluations
         self._model, self._shifts, self._tick = model, shifts, tick
         problem, knots = model.problem, len(model.bearing.knots)
         self._free = problem.high > problem.low
@@ -34,8 +39,9 @@ class _Scaled:
 
     def point(self, variables: Array) -> Point:
         if variables.tobytes() != self._key:
-            if not math.isfinite(variables.sum()):
-                raise FloatingPointError
+            self._evaluations_left -= 1
+            if self._evaluations_left < 0 or not math.isfinite(variables.sum()):
+                raise _AstrayError
             self._tick()
             problem, design = self._model.problem, self._model.origin.copy()
             design[self._free] = variables * self._units[self._free]
@@ -59,7 +65,7 @@ def climb(
     model: Model, iterations: int, tolerance: float, tick: Tick, shifts: Mapping[str, float] = NO_SHIFTS
 ) -> Trial:
     """The best design on SLSQP's way up from the model's own. `shifts` are added to the limits' margins."""
-    scaled, problem = _Scaled(model, shifts, tick), model.problem
+    scaled, problem = _Scaled(model, shifts, 3 * iterations // 2 + 3, tick), model.problem
     start = scaled.variables(model.origin)
     first = scaled.point(start)
     if not len(start):
@@ -84,7 +90,7 @@ def climb(
         scaled.passed.append(scaled.point(found.x).trial(shifts))
         if found.success:
             return scaled.passed[-1]
-    except FloatingPointError:  # SLSQP lost its way; what it passed is still good
+    except _AstrayError:  # what it passed is still good
         pass
     return min(scaled.passed, key=lambda trial: trial.cost)
 

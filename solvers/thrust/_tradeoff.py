@@ -1,6 +1,7 @@
 """thrust/tradeoff: an optimum for each step of tolerances and limits, beside the design that ignores them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
@@ -18,7 +19,7 @@ from solvers._errors import SolverError
 from solvers._progress import Checkpoints, Progress, no_progress
 from solvers.thrust._analyze import assess_request, performance
 from solvers.thrust._optimize import bearing_of, explain, own_design
-from solvers.thrust._problem import Optimum
+from solvers.thrust._problem import Optimum, Problem
 from solvers.thrust._pulse import Pulse, Tick
 from solvers.thrust._search import Search
 from solvers.thrust._solve import FINE_THREADS
@@ -60,7 +61,7 @@ def tradeoff(
     ]
     if all(reasons):
         raise SolverError(code="infeasible", detail=f"No step has a design. At the first: {reasons[0]}")
-    ignoring = _ignoring_tolerances(request, sweep, [limits for _, limits in settings])
+    ignoring = _ignoring_tolerances(request, sweep, [limits for _, limits in settings], problems)
 
     def step_at(index: int) -> ThrustTradeoffStep:
         (tolerances, limits), answer = settings[index], answers[index]
@@ -81,7 +82,7 @@ def tradeoff(
 
 
 def _ignoring_tolerances(
-    request: ThrustTradeoffRequest, sweep: Sweep, stepped: list[ThrustLimits]
+    request: ThrustTradeoffRequest, sweep: Sweep, stepped: list[ThrustLimits], problems: list[Problem]
 ) -> list[Answer]:
     """The paper's conventional design: nominal, with no limit on the scatter or on the groove width."""
     eased = [
@@ -90,8 +91,10 @@ def _ignoring_tolerances(
     ]
     distinct, answers = list(dict.fromkeys(eased)), {}
     marks = np.linspace(0.8, 0.95, len(distinct) + 1)
+    # It must still be possible to make it to every step's tolerances.
+    low, high = np.max([one.low for one in problems], axis=0), np.min([one.high for one in problems], axis=0)
     for number, limits in enumerate(distinct, 1):
-        problem = problem_in_si(request, None, limits)
+        problem = replace(problem_in_si(request, None, limits), low=low, high=high)
         name = f"Design {number} of {len(distinct)} without tolerances"
         answers[limits] = sweep.answer(name, problem, [own_design(problem)], marks[number])
     return [answers[limits] for limits in eased]

@@ -14,7 +14,9 @@ def warm_up() -> None:
         *geometry, speed=400.0, viscosity=0.01, density=0.0, excitation=None, load=0.1, film=None
     )
     design, film = design_of(bearing), 5e-6
-    problem = Problem(bearing, {}, {"film": film}, False, False, design, design, range(8, 9), 0.005)
+    problem = Problem(
+        bearing, {}, {"film": film, "width": 1e-4}, False, False, design, design, range(8, 9), 0.005
+    )
     model = Model(problem, Trial(8, design, film, 0.0, 0.0), degree=2)
     Point(model, design).jacobian()
     greatest_load(bearing, model.mesh, no_tick)

@@ -12,8 +12,8 @@ from solvers.thrust._scatter import sparse_grid
 from tests.solvers.thrust.paper import ALL_TOLERANCES, BENT, SPIRAL, TOLERANCES, analyze, codes
 
 # Its load first rises and then falls as the film thins, so a light rotor has two films.
-HUMPED = {"groove_count": 6, "angle_changes_deg": [50, 50, 120, 100]}
-THIN, PEAK = 2.2, 3.0
+HUMPED = {"groove_count": 6, "angle_changes_deg": [20, 50, 40, 100]}
+THIN, PEAK = 4.0, 5.0
 
 
 def test_the_film_that_carries_a_load_gives_that_load_back():

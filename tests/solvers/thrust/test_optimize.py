@@ -115,7 +115,7 @@ def test_bounds_can_pin_every_variable():
         ),
         ({"limits": {"min_groove_width_mm": 3}}, "min_groove_width_mm is 3", "min_film_um"),
         ({"limits": {"max_torque_n_mm": 0.001}}, "max_torque_n_mm is 0.001", "min_film_um"),
-        ({"operation": {"load_n": 1000}}, "no design carries the load", "nearest"),
+        ({"operation": {"load_n": 1000}}, "carries the load on any film", "nearest"),
     ],
 )
 def test_an_impossible_problem_names_the_limit_in_the_way(changes, named, innocent):

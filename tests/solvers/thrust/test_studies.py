@@ -105,3 +105,10 @@ def test_a_sweep_with_no_design_at_all_fails():
     )
     with pytest.raises(SolverError, match="min_film_um is 40"):
         thrust.tradeoff(request)
+
+
+def test_the_design_that_ignores_tolerances_can_still_be_made_to_them():
+    sweep = {"tolerances": {"groove_width_ratio": [0.12]}}
+    bounds = {"groove_count": [6, 6], "angle_change_deg": [0, 0]}
+    (step,) = thrust.tradeoff(ThrustTradeoffRequest(**body(**QUICK | {"bounds": bounds}, sweep=sweep))).steps
+    assert step.ignoring_tolerances.bearing.groove_width_ratio > 0.12
