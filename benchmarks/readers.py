@@ -93,4 +93,5 @@ def run(write: Callable[[int], bytes], pool: ProcessPoolExecutor) -> bool:
 if __name__ == "__main__":
     with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as fresh_processes:
         fresh_processes.submit(peak_megabytes).result()  # start the server while this process is small
-        sys.exit(not all([run(write, fresh_processes) for write in (plain_csv, factory_csv, dfq, xlsx)]))
+        verdicts = [run(write, fresh_processes) for write in (plain_csv, factory_csv, dfq, xlsx)]
+    sys.exit(not all(verdicts))
