@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator
 from functools import partial
 
-import xlrd  # type: ignore[import-untyped, unused-ignore]
+import xlrd
 
 from api.readers._cells import Cell, Fault, Row
 from api.readers._columns import ReadFile

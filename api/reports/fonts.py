@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-import fontpkg  # type: ignore[import-untyped]
+import fontpkg
 
 THAI_FAMILY = "Sarabun"
 
