@@ -24,8 +24,8 @@ class Client:
         self._check_service = check_service
         self._patience_s = _FIRST_CONTACT_PATIENCE_S
 
-    def upload(self, file: bytes) -> Document:
-        return self._call("POST", "/v1/datasets", content=file).json()
+    def upload(self, file: bytes, options: dict[str, str]) -> Document:
+        return self._call("POST", "/v1/datasets", content=file, params=options).json()
 
     def submit(self, analysis: str, body: bytes) -> Document:
         headers = {"Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}

@@ -32,6 +32,9 @@ def run(
     ] = None,
     api_key: Annotated[str | None, typer.Option(envvar="HDDMECH_API_KEY", help="The key for --url.")] = None,
     data: Annotated[list[Path] | None, typer.Option(help="A measurement file, to upload as `data`.")] = None,
+    read_as: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="How to read --data, such as sheet=2.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="A folder for the result, report and tables.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the whole job as JSON.")] = False,
 ) -> None:
@@ -41,7 +44,7 @@ def run(
         _make_folder(out)
     with _connected(url, api_key) as client:
         if data:
-            body = with_datasets(body, data, partial(_upload, client))
+            body = with_datasets(body, data, partial(_upload, client, read_as or []))
         job = _solve(client, name, body)
         _conclude(client, job, out, as_json)
 
@@ -94,8 +97,9 @@ def _http(url: str, key: str | None) -> httpx.Client:
     return httpx.Client(base_url=address, headers=headers, timeout=_TIMEOUT, trust_env=not is_local)
 
 
-def _upload(client: Client, file: Path) -> str:
-    dataset = client.upload(read_bytes(file))
+def _upload(client: Client, read_as: list[str], file: Path) -> str:
+    options = {name: value for name, _, value in (option.partition("=") for option in read_as)}
+    dataset = client.upload(read_bytes(file), options)
     how = ", ".join(f"{name} {value!r}" for name, value in dataset["read_as"].items() if value is not None)
     tell(f"Read {file}: {how}")
     for warning in dataset["warnings"]:

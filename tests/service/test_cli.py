@@ -27,10 +27,9 @@ def test_example_piped_into_a_private_stack(tmp_path):
 def test_data_file_is_uploaded(api, tmp_path):
     request = {"column": "[red]bore", "limits": {"lower": 4.7, "upper": 4.8}}
     (tmp_path / "request.json").write_text(json.dumps(request), encoding="utf-16")
-    (tmp_path / "parts.csv").write_text("[red]bore\n4.7651\n4.7649\n4.7653\n4.7647\n")
-    ran = hddmech(
-        "run", "tolerance/capability", "request.json", "--data", "parts.csv", "--url", api.url, cwd=tmp_path
-    )
+    (tmp_path / "parts.csv").write_text('[red]bore,n\n"4,766",1\n"4,764",2\n"4,768",3\n"4,762",4\n')
+    options = ["--data", "parts.csv", "--read-as", "decimal_mark=,", "--url", api.url]
+    ran = hddmech("run", "tolerance/capability", "request.json", *options, cwd=tmp_path)
 
     assert ran.returncode == 0, ran.stderr
     assert "4.765" in ran.stdout
