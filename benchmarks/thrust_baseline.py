@@ -133,7 +133,7 @@ def _load_of(operation: ThrustOperation) -> float:
 
 
 def equilibrium(bearing: ThrustBearing, operation: ThrustOperation, grid: Grid) -> dict[str, float]:
-    """The figures at the given film, or at the one between a quarter and four depths that carries the load."""
+    """The figures at the given film, or at the one of 0.25 to 4 depths that carries the load."""
     sector, depth = Sector(bearing, operation, grid), bearing.groove_depth_um * 1e-6
     if operation.film_um:
         return sector.figures(operation.film_um * 1e-6, depth)

@@ -86,7 +86,7 @@ def time_equilibrium(name: str, bearing: ThrustBearing) -> None:
 
 
 def time_searches() -> None:
-    """Both starts leave from the paper's spiral with six grooves, and ours includes its finish on a converged mesh."""
+    """Both starts leave from the paper's spiral with six grooves; ours is finished on a converged mesh."""
     request = PAPER.model_copy(update={"bearing": PAPER.bearing.model_copy(update={"groove_count": 6})})
     problem, ends, searches = problem_in_si(request, request.tolerances, request.limits), {}, {}
 

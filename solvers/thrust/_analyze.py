@@ -113,9 +113,9 @@ def _accuracy_warnings(assessment: Assessment, request: DesignRequest) -> Iterat
     if not assessment.converged(target):
         yield Notice(
             code="mesh_not_converged",
-            detail=f"On the finest mesh the figures still change by {assessment.error:.2%} (asked: {target:.2%}) "
-            f"and the peaks of pressure by {assessment.pressure_error:.1%}. The grooves are very strongly "
-            "bent, or the load is a small difference of large pressures.",
+            detail=f"On the finest mesh the figures still change by {assessment.error:.2%} (asked: "
+            f"{target:.2%}) and the peaks of pressure by {assessment.pressure_error:.1%}. The grooves are "
+            "very strongly bent, or the load is a small difference of large pressures.",
         )
     if solution.grid.names and solution.all_lift and roughness(solution.grid, solution.stiffness) > _ROUGH:
         yield Notice(

@@ -19,7 +19,8 @@ _ROUNDS = 6
 _AIM = 1e-4  # inside each limit, as a logarithm; it grows with each round that falls short
 _WORTH_ANOTHER_ROUND = 1e-3
 _BEYOND_DOUBT = 0.05
-_PRESSURE_ALLOWANCE = 0.01  # the lowest pressure may lie between the points at which it is read
+_LEAST_PRESSURE_DOUBT = 0.02  # the lowest pressure may lie between the points at which it is read
+_ROUNDING = 1e-8  # the result gives the design to twelve digits
 
 
 def _objective(problem: Problem, solution: Solution) -> float:
@@ -49,8 +50,9 @@ def _check(
     margins = {}
     for limit in problem.limits:
         shown, fine, coarse = (problem.margin(limit, solution.worst[limit]) for solution in solutions)
-        allowance = _PRESSURE_ALLOWANCE if limit == "pressure" else 1e-8
-        margins[limit] = min(shown, fine - abs(fine - coarse)) - allowance
+        # One figure may agree on two meshes by chance, so the others' changes count too.
+        least_doubt = {"width": 0.0, "pressure": _LEAST_PRESSURE_DOUBT}.get(limit, finest.error / 2)
+        margins[limit] = min(shown, fine - max(abs(fine - coarse), least_doubt)) - _ROUNDING
     film, torque = reported.solution.outputs[0, [FILM, TORQUE]].tolist()
     return Optimum(trial.count, trial.design, film, torque, _objective(problem, reported.solution)), margins
 

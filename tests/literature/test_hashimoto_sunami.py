@@ -82,7 +82,7 @@ def test_table_2_optimum_neglecting_tolerance_is_beaten():
 
 
 def test_table_2_robust_optimum_is_beaten():
-    """The paper has 7.9e5 N/m, also with six grooves and with the film and the groove width at their limits."""
+    """The paper has 7.9e5 N/m, also with six grooves and its film and groove width at their limits."""
     result = thrust.optimize(ThrustOptimizeRequest(**CATALOG["thrust/optimize"].example()))
     assert result.performance.variation.mean_stiffness_n_per_m >= 1.12e6
     assert result.bearing.groove_count == 6
