@@ -12,14 +12,13 @@ from benchmarks.timing import best_seconds, report
 from schemas.thrust import ThrustAnalyzeRequest, ThrustAnalyzeResult, ThrustBearing, ThrustOptimizeRequest
 from solvers import thrust
 from solvers.thrust._assess import DEGREES, assess
-from solvers.thrust._film import FIRST_LAND, settle
+from solvers.thrust._film import FIRST_LAND, nominal_part, settle
 from solvers.thrust._finish import finish
 from solvers.thrust._mesh import build_mesh
 from solvers.thrust._model import Model
 from solvers.thrust._optimize import bearing_of, own_design
 from solvers.thrust._pulse import no_tick
 from solvers.thrust._response import DAMPING, FILM, SPRING
-from solvers.thrust._scatter import sparse_grid
 from solvers.thrust._search import SEARCH_DEGREE
 from solvers.thrust._sqp import climb
 from solvers.thrust._units import UM, bearing_in_si, problem_in_si
@@ -61,8 +60,7 @@ def cheapest_grid(bearing: ThrustBearing) -> Grid:
 
 def our_equilibrium(bearing: ThrustBearing, degree: int) -> dict[str, float]:
     in_si = bearing_in_si(bearing, PAPER.operation)
-    shapes, parts = sparse_grid((), False).spread(in_si, {})
-    outputs = settle(in_si, build_mesh(in_si, degree), shapes[0], parts, FIRST_LAND, no_tick).outputs[0]
+    outputs = settle(in_si, build_mesh(in_si, degree), in_si.shape, nominal_part(in_si), FIRST_LAND)[0][0]
     return dict(zip(_FIGURES, (outputs[FILM] / UM, outputs[SPRING], outputs[DAMPING]), strict=True))
 
 

@@ -90,7 +90,7 @@ class ThrustConstraint(Output):
     value: Annotated[float, about("The design's value; the worst, where the limit covers the box.", 5.003)]
     limit: Annotated[float, about("The limit.", 5.0)]
     met: Annotated[bool, about("Whether the design meets it.", True)]
-    active: Annotated[bool, about("Within 1% of the limit (pressure: 10%), or past it.", True)]
+    active: Annotated[bool, about("Within 1% of the limit (scatter: 3%, pressure: 10%), or past it.", True)]
 
 
 class ThrustAnalyzeResult(Result):

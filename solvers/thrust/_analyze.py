@@ -20,7 +20,8 @@ from solvers.thrust._scatter import roughness
 from solvers.thrust._tables import bearing_tables
 from solvers.thrust._units import KPA, LIMITS, MM, UM, bearing_in_si, tolerances_in_si
 
-_ACTIVE, _ACTIVE_PRESSURE = 0.01, 0.1  # the lowest pressure is less sure, so a search stays further off
+_ACTIVE = 0.01
+_ACTIVE_IF_LESS_SURE = {"scatter": 0.03, "pressure": 0.1}  # a search stays further from these limits
 _ROUGH = 0.1
 
 
@@ -104,7 +105,7 @@ def _constraints(solution: Solution, limits: ThrustLimits) -> Iterator[ThrustCon
             value=value / unit,
             limit=limit,
             met=room >= 0 and (solution.all_lift or quantity == "width"),
-            active=room <= (_ACTIVE_PRESSURE if quantity == "pressure" else _ACTIVE) * abs(limit) * unit,
+            active=room <= _ACTIVE_IF_LESS_SURE.get(quantity, _ACTIVE) * abs(limit) * unit,
         )
 
 

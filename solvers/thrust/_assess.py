@@ -12,7 +12,7 @@ from solvers.thrust._bearing import Bearing
 from solvers.thrust._film import FIRST_LAND, greatest_load, land_share, pressure_range, settle
 from solvers.thrust._mesh import build_mesh, working_bytes
 from solvers.thrust._pulse import Tick, no_tick
-from solvers.thrust._response import DAMPING, FILM, LOAD, SPRING, TORQUE
+from solvers.thrust._response import DAMPING, FILM, LOAD, OUTPUTS, SPRING, TORQUE
 from solvers.thrust._reynolds import Array, Mesh
 from solvers.thrust._scatter import Grid, Tolerances, sparse_grid
 
@@ -84,7 +84,7 @@ def solve_box(
     grid = sparse_grid(tuple(tolerances), True)
     shapes, parts = grid.spread(bearing, tolerances)
     parts[:, 0] = 0  # each shape is reduced alone, to keep memory flat
-    outputs, lowest = np.full((len(parts), 6), np.nan), np.zeros(len(parts))
+    outputs, lowest = np.full((len(parts), OUTPUTS), np.nan), np.zeros(len(parts))
     for index, shape in enumerate(shapes):
         own = grid.shape_of == index
         outputs[own], fields = settle(bearing, mesh, shape, parts[own], land, tick)
@@ -92,7 +92,7 @@ def solve_box(
         if index == 0:
             solution = Solution(bearing, mesh, grid, outputs, lowest, float(highest[0]), fields[0])
             land = solution.land
-        if not solution.lifts:
+        if np.isnan(outputs[own]).any():  # one part that sinks settles the matter
             break
     return solution
 

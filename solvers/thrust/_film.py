@@ -1,18 +1,17 @@
 """The film that parts run on, and what they do there, on one mesh."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.thrust._bearing import Bearing
-from solvers.thrust._mesh import ring_nodes
+from solvers.thrust._mesh import node_count, ring_nodes
 from solvers.thrust._pulse import Tick, no_tick
-from solvers.thrust._response import FILM, LOAD, THINNEST_FILM, film_at, find_films, respond
+from solvers.thrust._response import FILM, LOAD, OUTPUTS, THINNEST_FILM, film_at, find_films, respond
 from solvers.thrust._reynolds import FLING, PROBE, PUMP, SQUEEZE, Array, Mesh, Modes, reduce_shapes
 
 FIRST_LAND = 1 / 8
 """Modes about a film as thick as the groove is deep also see every thicker film."""
 _STEPS = 4
+_MOST_MOVES = 30
 # How far, as a ratio of (h / H)³, the modes are good enough to find a film, and to be believed.
 _REACH, _TRUST = 12.0, 2.0
 _NO_PROBE = np.zeros(0)
@@ -31,50 +30,37 @@ def land_share(film: Array | float, depth: Array | float) -> Array:
     return np.asarray((film / (film + depth)) ** 3)
 
 
-class States(NamedTuple):
-    """Parts at their films."""
+def settle(
+    bearing: Bearing, mesh: Mesh, shape: Array, parts: Array, land: float, tick: Tick = no_tick
+) -> tuple[Array, Array]:
+    """Put these parts of one shape on their films, starting from modes about `land`.
 
-    outputs: Array  # [part, output]; NaN where no film carries the load
-    fields: Array  # [part, node] of pressure
-
-
-def settle(bearing: Bearing, mesh: Mesh, shape: Array, parts: Array, land: float, tick: Tick) -> States:
-    """Put each of these parts of one shape on its film, starting from modes about `land`."""
-    states = None
+    Gives their outputs, NaN where no film carries the load, and their pressure fields. Parts whose films
+    are near each other share one factorization.
+    """
+    outputs, fields = np.full((len(parts), OUTPUTS), np.nan), np.zeros((len(parts), node_count(mesh)))
+    lands = land_share(bearing.film, parts[:, 1]) if bearing.film else np.full(len(parts), land)
     pending, running = np.arange(len(parts)), bearing.running()
-    lands = np.full(len(parts), land)
-    if bearing.film is not None:
-        lands = land_share(bearing.film, parts[:, 1])
-    for _ in range(30 * len(parts)):
+    for _ in range(_MOST_MOVES * len(parts)):
         tick()
         leader, some = pending[0], parts[pending]
         modes = expand(bearing, mesh, shape[None], lands[[leader]])
         films = np.full(len(some), bearing.film) if bearing.film else find_films(modes, running, some, _REACH)
-        outputs, pressures = respond(modes, running, some, films)
-        states = states or States(outputs * np.nan, np.zeros((len(parts), modes.fields.shape[2])))
         found = land_share(films, some[:, 1])
         done = np.abs(np.log(found / lands[leader])) <= np.log(_TRUST)
-        states.outputs[pending[done]], states.fields[pending[done]] = (
-            outputs[done],
-            pressures[done] @ modes.fields[0],
-        )
+        outputs[pending[done]], pressures = respond(modes, running, some[done], films[done])
+        fields[pending[done]] = pressures @ modes.fields[0]
         if np.isnan(films[0]):  # look among thinner films, until the faces touch
             done[0] = film_at(lands[leader] / _REACH, some[0, 1]) <= THINNEST_FILM
             found[0] = lands[leader] / _REACH**1.8
-        lands[leader] = found[0]
-        pending = pending[~done]
+        lands[leader], pending = found[0], pending[~done]
         if not len(pending):
             break
-    assert states is not None
-    return states
+    return outputs, fields
 
 
 def nominal_part(bearing: Bearing) -> Array:
     return np.array([[0.0, bearing.depth, bearing.viscosity]])
-
-
-def settle_nominal(bearing: Bearing, mesh: Mesh, land: float = FIRST_LAND) -> States:
-    return settle(bearing, mesh, bearing.shape, nominal_part(bearing), land, no_tick)
 
 
 def greatest_load(bearing: Bearing, mesh: Mesh, tick: Tick) -> tuple[float, float]:
@@ -95,6 +81,5 @@ def greatest_load(bearing: Bearing, mesh: Mesh, tick: Tick) -> tuple[float, floa
 def pressure_range(mesh: Mesh, fields: Array) -> tuple[Array, Array]:
     """Each field's lowest and highest pressure. They lie on the groove edges, often between nodes."""
     between = (mesh.values @ ring_nodes(mesh, fields)).reshape(len(fields), -1)
-    return np.minimum(fields.min(axis=1), between.min(axis=1)), np.maximum(
-        fields.max(axis=1), between.max(axis=1)
-    )
+    pressures = np.hstack([fields, between])
+    return pressures.min(axis=1), pressures.max(axis=1)

@@ -16,8 +16,7 @@ from solvers.thrust._reynolds import Array, Mesh
 _NEAR_END = np.geomspace(1e-8, 0.01, 30)
 _PLACES = np.concatenate([[0], _NEAR_END, np.linspace(0.02, 0.98, 97), 1 - _NEAR_END[::-1], [1]])
 _HALF_STEPS = np.diff(_PLACES) / 2
-RINGS_PER_DEGREE = 20
-"""The most: extreme grooves get a mesh that is too coarse, and a warning, instead of all the memory."""
+_RINGS_PER_DEGREE = 20  # at most: extreme grooves get a warning, instead of all the memory
 
 
 class Element(NamedTuple):
@@ -83,7 +82,7 @@ def _groove_density(bearing: Bearing, degree: int, corner: float) -> Array:
     return (0.35 + 0.03 * degree) * corners + degree * (0.15 * evenly + 0.03 * bending + 0.075 * ripples)
 
 
-def build_mesh(bearing: Bearing, degree: int, rings_per_degree: int = RINGS_PER_DEGREE) -> Mesh:
+def build_mesh(bearing: Bearing, degree: int, rings_per_degree: int = _RINGS_PER_DEGREE) -> Mesh:
     radial, thinning = (element(3), 1.0) if degree < 11 else (element(4), 0.6)
     corner = min(bearing.pitch, -2 * math.log(bearing.seal)) / degree**2.2
     density = _groove_density(bearing, degree, corner) / (bearing.seal / (1 - bearing.seal) + _PLACES)
@@ -102,6 +101,10 @@ def build_mesh(bearing: Bearing, degree: int, rings_per_degree: int = RINGS_PER_
 def working_bytes(mesh: Mesh) -> float:
     """The memory that one factorization takes."""
     return 1.4 * 8 * len(mesh.points) * (mesh.values.shape[1] * 2 * len(mesh.shares)) ** 2
+
+
+def node_count(mesh: Mesh) -> int:
+    return (len(mesh.points) * (mesh.values.shape[1] - 1) + 1) * 2 * (len(mesh.shares) - 1)
 
 
 def ring_nodes(mesh: Mesh, fields: Array) -> Array:

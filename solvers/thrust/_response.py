@@ -11,7 +11,8 @@ import numpy as np
 from solvers._compiled import kernel
 from solvers.thrust._reynolds import FLING, PROBE, PUMP, SEAL, SQUEEZE, WIDTH, Array, Modes
 
-FILM, LOAD, SPRING, DAMPING, TORQUE, PRESSURE = range(6)
+OUTPUTS = 6
+FILM, LOAD, SPRING, DAMPING, TORQUE, PRESSURE = range(OUTPUTS)
 THINNEST_FILM = 1e-8  # m: below this the faces touch
 _SCAN_RATIO = 0.98
 _CONTACT = 50.0
@@ -120,7 +121,7 @@ def _shear_areas(running: Running, shape: Array, viscosity: float) -> tuple[floa
 @kernel
 def respond(modes: Modes, running: Running, parts: Array, films: Array) -> tuple[Array, Array]:
     """Each part's outputs at its film [part, output], and its pressure in the modes [part, mode]."""
-    outputs, pressures = np.zeros((len(parts), 6)), np.empty((len(parts), modes.sources.shape[2]))
+    outputs, pressures = np.zeros((len(parts), OUTPUTS)), np.empty((len(parts), modes.sources.shape[2]))
     area = running.grooves * running.radius**2
     for index in range(len(parts)):
         part, film, output, s = parts[index], films[index], outputs[index], int(parts[index, 0])
@@ -200,14 +201,14 @@ def gradients(
 ) -> Array:
     """Derivatives [part, variable, output] by depth, width ratio and knots, as the film keeps the load."""
     count, variables = modes.sources.shape[2], 1 + matrices.shape[1]
-    total, state = np.zeros((len(parts), variables, 6)), np.empty((5, count))
+    total, state = np.zeros((len(parts), variables, OUTPUTS)), np.empty((5, count))
     same_matrices, same_sources = np.zeros((2, count, count)), np.zeros((4, count))
     for index in range(len(parts)):
         part, film, s = parts[index], films[index], int(parts[index, 0])
         for i in range(count):
             state[0, i], state[1, i], state[2, i], state[3, i] = _mode(modes, running, part, film, i)
             state[4, i] = modes.sources[s, SQUEEZE, i] / state[0, i]
-        by_film, spring = np.zeros(6), _surplus(modes, running, part, film)[1]
+        by_film, spring = np.zeros(OUTPUTS), _surplus(modes, running, part, film)[1]
         _partial(modes, running, part, film, state, (1.0, 0.0, 0.0, same_matrices, same_sources), by_film)
         for v in range(variables):
             move = (0.0, 1.0, 0.0, same_matrices, same_sources)
@@ -215,6 +216,6 @@ def gradients(
                 move = (0.0, 0.0, 1.0 if v == 1 else 0.0, matrices[s, v - 1], sources[s, v - 1])
             _partial(modes, running, part, film, state, move, total[index, v])
             lift = total[index, v, LOAD] / spring
-            for output in range(6):
+            for output in range(OUTPUTS):
                 total[index, v, output] += lift * by_film[output]
     return total

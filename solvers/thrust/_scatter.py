@@ -118,7 +118,7 @@ def sparse_grid(names: tuple[str, ...], fine: bool) -> Grid:
     exponents = np.array([*filter(kept, itertools.product(range(len(_LEVELS)), repeat=len(names)))], np.int64)
     keys = exponents[:, reshaping] @ len(_LEVELS) ** np.arange(len(reshaping))
     _, shape_samples, shape_of = np.unique(keys, return_index=True, return_inverse=True)
-    fit: Array = np.linalg.inv(_powers(_LEVELS[exponents], exponents))
+    fit = np.linalg.inv(_powers(_LEVELS[exponents], exponents)).astype(np.float64)
     points, weights = _cut_normal(24)
     moments = weights @ points[:, None] ** np.arange(2 * len(_LEVELS))
     mean = moments[exponents].prod(axis=1) @ fit

@@ -19,6 +19,7 @@ _STARTS_PER_BATCH = 3
 _CROWDING = 0.2  # added to a start's cost for each start already taken from its family
 _SAME_BASIN = 0.2
 _WORTH_CARRYING = 3e-3
+_HOPELESS = 0.1  # behind the best after a race, as a logarithm
 _ROUNDS = 4
 
 
@@ -161,6 +162,8 @@ class Search:
     def _challenge(self, start: Trial, rivals: dict[int, Trial]) -> Trial:
         """Race, and converge only if the count's best might yet be beaten."""
         raced, rival = self._race(start), rivals[start.count]
-        if raced.cost > rival.cost + 0.1 or (raced.cost > rival.cost and self._same_basin(raced, rival)):
+        if raced.cost > rival.cost + _HOPELESS or (
+            raced.cost > rival.cost and self._same_basin(raced, rival)
+        ):
             return rival
         return self.converge(raced)

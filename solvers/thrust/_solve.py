@@ -18,6 +18,7 @@ FINE_THREADS = 2
 _WORTH_FINISHING = 0.02  # a violation that the search's mesh alone may explain
 _TRIES_PER_COUNT = 3
 _FINALISTS = 2
+_CLEARLY_BEATEN = 0.03
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def solve(search: Search, known: Sequence[Trial], until: float, every_count: boo
     pulse, begin = search.pulse, search.pulse.fraction
     marks = begin + (until - begin) * np.array([0.7, 0.88, 0.95])
     trials = search.run(known, marks[0])
-    leading = [trial for trial in trials if every_count or trial.cost < trials[0].cost + 0.03]
+    leading = [trial for trial in trials if every_count or trial.cost < trials[0].cost + _CLEARLY_BEATEN]
     optima = _finish_counts(search, leading, marks[1])
     if not optima and len(leading) < len(trials):
         optima = _finish_counts(search, trials, marks[1])

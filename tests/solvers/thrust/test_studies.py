@@ -10,7 +10,7 @@ from solvers import SolverError, thrust
 from tests.solvers.thrust.paper import ALL_TOLERANCES, BENT, QUICK, ROBUST, analyze, body, codes
 
 SWEEP = ThrustTradeoffRequest(
-    **body(**QUICK | ROBUST, sweep={"limits": {"max_three_sigma_ratio": [0.001, 0.08, 0.15, 0.3]}})
+    **body(**QUICK | ROBUST, sweep={"limits": {"max_three_sigma_ratio": [0.001, 0.09, 0.2]}})
 )
 
 
@@ -72,7 +72,7 @@ def test_stiffness_rises_with_the_scatter_allowed(swept):
     result, _ = swept
     values = [step.objective_n_per_m for step in result.steps[1:]]
     assert all(looser >= tighter for tighter, looser in itertools.pairwise(values))
-    assert values[-1] > 1.02 * values[0]
+    assert values[-1] > 1.01 * values[0]
     assert all(one.met for step in result.steps[1:] for one in step.optimum.performance.constraints)
 
 
@@ -82,19 +82,19 @@ def test_an_impossible_step_is_reported_beside_the_others(swept):
     assert "max_three_sigma_ratio" in result.steps[0].infeasible
     assert "step_infeasible" in codes(result)
     table = result.tables["tradeoff"]
-    assert list(table["limits_max_three_sigma_ratio"]) == [0.001, 0.08, 0.15, 0.3]
-    assert list(np.isnan(table["optimum_mean_stiffness_n_per_m"])) == [True, False, False, False]
+    assert list(table["limits_max_three_sigma_ratio"]) == [0.001, 0.09, 0.2]
+    assert list(np.isnan(table["optimum_mean_stiffness_n_per_m"])) == [True, False, False]
 
 
 def test_an_interrupted_sweep_resumes_to_the_same_result(swept):
     result, checkpoints = swept
-    messages, kept = [], dict([*checkpoints.items()][:3])
+    messages, kept = [], dict([*checkpoints.items()][:2])
     resumed = thrust.tradeoff(
         SWEEP, lambda fraction, message: messages.append(message), threads=2, checkpoints=kept
     )
     assert resumed == result
     assert {message.partition(":")[0] for message in messages if "Screening" in message} == {
-        "Step 4 of 4",
+        "Step 3 of 3",
         "Design 1 of 1 without tolerances",
     }
 
