@@ -1,8 +1,8 @@
-"""Tables and columns as bytes: a compressed NumPy archive, which holds no pickles."""
+"""Tables and columns as bytes: a line of JSON, then the arrays one after another, all compressed."""
 
 import io
 import json
-import zipfile
+import zlib
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
@@ -12,8 +12,6 @@ from numpy.typing import NDArray
 
 from schemas import Table
 from schemas.datasets._column import Column
-
-_HEADER = "header.json"
 
 
 def pack_table(table: Table) -> bytes:
@@ -39,18 +37,16 @@ def _plain(array: NDArray[Any]) -> NDArray[Any]:
     return array.astype(float) if array.dtype == object else array
 
 
-def _pack(header: list[Any], arrays: Sequence[NDArray[Any]]) -> bytes:
-    # Names are users' text, so they go in the header and the members are numbered.
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_HEADER, json.dumps(header))
-        for index, array in enumerate(arrays):
-            with archive.open(f"{index}.npy", "w") as member:
-                np.save(member, array, allow_pickle=False)
-    return buffer.getvalue()
+def _pack(about: list[Any], arrays: Sequence[NDArray[Any]]) -> bytes:
+    header = {"about": about, "arrays": [(array.dtype.str, len(array)) for array in arrays]}
+    parts = [json.dumps(header).encode(), b"\n", *(array.tobytes() for array in arrays)]
+    return zlib.compress(b"".join(parts), level=1)
 
 
 def _unpack(packed: bytes) -> tuple[list[Any], list[NDArray[Any]]]:
-    with np.load(io.BytesIO(packed), allow_pickle=False) as archive:
-        header = json.loads(archive[_HEADER])
-        return header, [archive[str(index)] for index in range(len(header))]
+    content = io.BytesIO(zlib.decompress(packed))
+    header = json.loads(content.readline())
+    arrays = [np.empty(length, dtype) for dtype, length in header["arrays"]]
+    for array in arrays:
+        content.readinto(array.view(np.uint8))
+    return header["about"], arrays
