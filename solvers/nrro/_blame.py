@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from schemas.nrro import DiagnosedLine, LineCause, NrroDiagnoseRequest
-from schemas.nrro._bearing import Surface
+from schemas.nrro._bearing import Direction, Surface
 from schemas.nrro._diagnose import LineStatus
 from schemas.nrro._lines import Harmonic, Rates, first_order_lines
 from schemas.nrro._waviness import highest_order
@@ -18,7 +18,7 @@ Suspects = dict[Harmonic, tuple[Surface, list[int]]]
 
 _WEAKEST_REPORTED = 5e-3  # of the strongest non-repeatable line
 _WORTH_NAMING, _SURE = 0.05, 0.9  # probabilities
-_COINCIDENT, _RESOLVED = 0.25, 1.0  # bins
+_COINCIDENT, _RESOLVED, _CLEAR_OF_DRIFT = 0.25, 1.0, 4.0  # bins
 
 
 def suspects_of(request: NrroDiagnoseRequest) -> Suspects:
@@ -36,16 +36,23 @@ def suspects_of(request: NrroDiagnoseRequest) -> Suspects:
 
 
 def blame(
-    found: Detection, identity: Identity, suspects: Suspects, bearing: Preloaded, gain: float, bin_hz: float
+    found: Detection,
+    identity: Identity,
+    suspects: Suspects,
+    bearing: Preloaded,
+    direction: Direction,
+    bin_hz: float,
 ) -> list[DiagnosedLine]:
-    """`gain` is the bearing's, in the probe's direction. Amplitudes are in nm."""
+    """The lines worth reporting, with their causes. Amplitudes are in nm."""
     frequencies, amplitudes = found.sinusoids.frequencies, np.abs(found.sinusoids.amplitudes)
     rates, expected = Rates(*identity.speeds), _expected(identity, suspects)
 
     def cause(name: Harmonic, index: int) -> LineCause:
         surface, orders = suspects[name]
         # One ball is a Zth of the set, and meets both races; a size error is on the diameter already.
-        microns = 1e-3 / gain * (bearing.ball_count / 2 if surface == "ball" else 1)
+        microns = (
+            1e-3 / bearing.gains[direction == "axial"] * (bearing.ball_count / 2 if surface == "ball" else 1)
+        )
         return LineCause(
             surface=surface,
             orders=orders,
@@ -57,24 +64,13 @@ def blame(
     lines = []
     for index, (frequency, votes) in enumerate(zip(frequencies, identity.names, strict=True)):
         name = next(iter(votes))
-        distances = {line: abs(at - frequency) for line, at in expected.items() if line != name}
-        rivals = [
-            line for line in sorted(votes, key=lambda line: -votes[line]) if votes[line] > _WORTH_NAMING
-        ]
-        rivals += [line for line, distance in distances.items() if distance < _COINCIDENT]
-        causes = (
-            [cause(line, index) for line in dict.fromkeys([name, *rivals]) if line in suspects]
-            if name
-            else []
-        )
         repeatable = name is not None and name.repeatable
-        hiding = (
-            distances.values()
-            if repeatable
-            else [abs(frequency - rates.shaft * max(round(frequency / rates.shaft), 1))]
+        causes = [cause(line, index) for line in _candidates(frequency, votes, expected) if line in suspects]
+        # RRO may hide a line of the bearing, and a line of the bearing may hide RRO.
+        hidden = (
+            [*expected.values()] if repeatable else [rates.shaft * max(round(frequency / rates.shaft), 1)]
         )
-        # Besides its neighbours, the drift can hide a part of a line of only a few cycles.
-        neighbours = np.abs(np.delete(frequencies, index) - frequency)
+        nearest = np.abs(np.append(np.delete(frequencies, index), hidden) - frequency).min(initial=np.inf)
         lines.append(
             DiagnosedLine(
                 frequency_hz=frequency * bin_hz,
@@ -83,11 +79,25 @@ def blame(
                 label=name.label(rates) if name else None,
                 repeatable=repeatable,
                 status=_status(name, votes[name], causes),
-                resolved=bool(min([*hiding, *neighbours, frequency / 4]) >= _RESOLVED),
+                resolved=bool(nearest >= _RESOLVED and frequency >= _CLEAR_OF_DRIFT),
                 causes=causes,
             )
         )
     return [line for line in lines if line.amplitude_nm >= weakest_reported(lines)]
+
+
+def _candidates(
+    frequency: float, votes: dict[Harmonic | None, float], expected: dict[Harmonic, float]
+) -> list[Harmonic]:
+    """A named line's likeliest name, its other likely names, and the lines that would fall on it."""
+    name = next(iter(votes))
+    if name is None:
+        return []
+    likely = [
+        line for line in sorted(votes, key=lambda line: -votes[line]) if line and votes[line] > _WORTH_NAMING
+    ]
+    coincident = [line for line, at in expected.items() if abs(at - frequency) < _COINCIDENT]
+    return [*dict.fromkeys([name, *likely, *coincident])]
 
 
 def weakest_reported(lines: list[DiagnosedLine]) -> float:

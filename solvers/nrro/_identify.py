@@ -13,10 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.nrro._lines import Harmonic
+from solvers.nrro._detect import Detection
 from solvers.nrro._motion import Pulse
 
 Floats = NDArray[np.float64]
 
+KNOWN = 1e-3
+"""A speed or a slip counts as measured when its relative standard error is below this."""
 _BEAM = 400
 _LEAST_ODDS = 1e-6
 _FOREIGN = 0.01  # prior weight of a line that the bearing did not make, for each e-fold of frequency
@@ -53,16 +56,15 @@ class _Beam(NamedTuple):
 
 
 def identify(
-    frequencies: Floats,
-    sigmas: Floats,
-    amplitudes: Floats,
+    found: Detection,
     known: Sequence[Harmonic],
     nominal: Floats,
     tolerances: Tolerances,
     ball_count: int,
     pulse: Pulse,
 ) -> Identity:
-    """Match lines, given strongest first, to the `known` harmonics and to multiples of the shaft speed."""
+    """Match the lines to the `known` harmonics and to multiples of the shaft speed."""
+    frequencies, amplitudes = found.sinusoids.frequencies, np.abs(found.sinusoids.amplitudes)
     # Speed, cage slip and the balls' own slip are independent; a tolerance is two sigmas.
     effects = nominal[:, None] * np.array([[1, 0, 0], [1, -1, 0], [1, -0.5, 0.8]])
     effects *= np.array([tolerances.speed, tolerances.slip, tolerances.slip]) / 2
@@ -70,7 +72,7 @@ def identify(
     lines = np.array(known, dtype=np.int64).reshape(-1, 3)
     lines *= np.where(lines @ nominal < 0, -1, 1)[:, None]
     no_fundamental = np.all(np.abs(frequencies / nominal[0] - 1) > 1.05 * tolerances.speed)
-    for frequency, sigma, amplitude in zip(frequencies, sigmas, amplitudes, strict=True):
+    for frequency, sigma, amplitude in zip(frequencies, found.frequency_sigmas, amplitudes, strict=True):
         names = _within_reach(frequency, lines, nominal, tolerances)
         pulse()
         partners = np.sort(frequencies[amplitudes > amplitude / 5])

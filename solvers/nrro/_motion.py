@@ -76,8 +76,8 @@ def move_each(
         if _newton.follow(bearings.scaled, units, directions, waves.harmonics, weights, *span, motion, met):
             raise SolverError(
                 code="no_equilibrium",
-                detail="The shaft finds no rest at some instants: the waviness far exceeds what the preload  "
-                "squeezes out of a ball. Raise the preload, or check the units of the waviness.",
+                detail="The shaft finds no rest at some instants: the waviness is many times the "
+                "squeeze of the balls. Raise the preload, or check the units of the waviness.",
             )
     return motion, met[:, :3]
 

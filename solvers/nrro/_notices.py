@@ -71,7 +71,7 @@ def size_notices(bearing: Preloaded, waves: Waves) -> list[Notice]:
     if abs(common) * bearing.gains[1] < 0.05 * bearing.axial_shift:
         return []
     detail = (
-        f"The balls are {common * 1e6:+.3g} µm off size on average, which moves the contact angle.  "
+        f"The balls are {common * 1e6:+.3g} µm off size on average, which moves the contact angle. "
         "Amplitudes allow for it; the angle, stiffness and frequencies do not. Put it in the clearance."
     )
     return [Notice(code="mean_ball_size", detail=detail)]

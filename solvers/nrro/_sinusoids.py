@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial.legendre import legval, legvander
+from numpy.polynomial.legendre import legder, legval, legvander
 from numpy.typing import NDArray
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
@@ -62,6 +62,10 @@ class Sinusoids:
 
     def clock(self, times: Floats) -> Floats:
         return times + legval(2 * times, [0, 0, *self.warp]) if self.warp.any() else times
+
+    def wander(self) -> float:
+        """The range of the clock's rate."""
+        return 2 * float(np.ptp(legval(np.linspace(-1, 1, 201), legder([0, 0, *self.warp]))))
 
     def only(self, chosen: NDArray[np.bool_]) -> "Sinusoids":
         return replace(self, frequencies=self.frequencies[chosen], amplitudes=self.amplitudes[chosen])

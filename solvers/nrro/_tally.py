@@ -70,9 +70,8 @@ class Tally:
     @classmethod
     def from_json(cls, text: str) -> "Tally":
         saved: dict[str, Any] = json.loads(text)
-        histograms = (
-            np.bincount(*saved.pop("histograms"), minlength=2 * _BINS).reshape(2, _BINS).astype(float)
-        )
+        filled, counts = saved.pop("histograms")
+        histograms = np.bincount(filled, counts, minlength=2 * _BINS).reshape(2, _BINS)
         return cls(histograms=histograms, **{name: np.array(values) for name, values in saved.items()})
 
     @property
