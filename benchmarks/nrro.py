@@ -1,5 +1,6 @@
 """Speed and memory of the run-out solvers: `python -m benchmarks.nrro [time] [threads] [scaling]`."""
 
+import hashlib
 import sys
 import tracemalloc
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from benchmarks.timing import best_seconds, report
 from schemas.nrro import NrroLotRequest, NrroSimulateRequest, NrroSweepRequest
 from schemas.nrro._lines import rolling_rates
 from solvers import nrro
+from solvers._threads import ordered_map
 from solvers.nrro._measured import stated_source
 from solvers.nrro._motion import Path, move
 from solvers.nrro._preload import preload
@@ -101,7 +103,13 @@ def on_two_threads() -> None:
     for name, job in jobs.items():
         if job(threads=1) != job(threads=2):
             raise SystemExit(f"{name}: two threads give another answer.")
-        report(f"{name} on two threads", *best_seconds(job, partial(job, threads=2)), 1.7)
+        # Hashing shares nothing and releases the GIL, so it shows what two threads can gain here and now.
+        *times, one, two = best_seconds(job, partial(job, threads=2), partial(_hash, 1), partial(_hash, 2))
+        report(f"{name} on two threads (hashing gains {one / two:.2f}x)", *times, target=1.7)
+
+
+def _hash(threads: int) -> None:
+    list(ordered_map(hashlib.sha512, [bytes(2**24)] * 16, threads))
 
 
 def at_ten_times_the_size() -> None:

@@ -71,7 +71,7 @@ class Tally:
     def from_json(cls, text: str) -> "Tally":
         saved: dict[str, Any] = json.loads(text)
         filled, counts = saved.pop("histograms")
-        histograms = np.bincount(filled, counts, minlength=2 * _BINS).reshape(2, _BINS)
+        histograms = np.bincount(filled, counts, minlength=2 * _BINS).astype(float).reshape(2, _BINS)
         return cls(histograms=histograms, **{name: np.array(values) for name, values in saved.items()})
 
     @property
