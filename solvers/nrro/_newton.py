@@ -21,12 +21,12 @@ _RADIAL, _AXIAL, _OFFSET, _THRUST, _RADIAL_GAIN, _AXIAL_GAIN = range(6)
 # What was met on a path is a row of these.
 _LEAST_APPROACH, _MOST_APPROACH, _LOOSE_INSTANTS, _FAILED_INSTANTS = range(4)
 
-BLOCK = 128
+BLOCK = 64
 # A block's working rows lie at constant offsets in one array, which proves to the compiler that they do
-# not overlap: the shift, the force, the stiffness matrix, the approach's range and the last step's size.
-_X, _Y, _Z, _STEP, _LEAST, _MOST, _FX, _FY, _FZ, _XX, _XY, _XZ, _YY, _YZ, _ZZ, _END = range(
-    0, 16 * BLOCK, BLOCK
-)
+# not overlap: the shift, the last step's size, the approach's range, one ball's distance between groove
+# centres, and then the force and the stiffness matrix.
+_X, _Y, _Z, _STEP, _LEAST, _MOST, _DISTANCE = range(0, 7 * BLOCK, BLOCK)
+_FX, _FY, _FZ, _XX, _XY, _XZ, _YY, _YZ, _ZZ, _END = range(7 * BLOCK, 17 * BLOCK, BLOCK)
 
 _TOLERANCE = 1e-4  # on the last step; what is left is about its square
 _PLAIN_ITERATIONS = 8
@@ -34,9 +34,10 @@ _CENTRING = 1e-6  # a spring that picks one position when too few balls hold the
 
 
 @kernel
-def _contact(radial: float, axial: float, gap: float) -> tuple[float, float, float, float, float]:
+def _contact(
+    radial: float, axial: float, distance: float, gap: float
+) -> tuple[float, float, float, float, float]:
     """One ball's approach, its load over the centres' distance, and its stiffnesses rr, rz and zz."""
-    distance = math.sqrt(radial * radial + axial * axial)
     approach = distance - gap
     squeezed = approach if approach > 0.0 else 0.0
     root, inverse = math.sqrt(squeezed), 1.0 / distance
@@ -70,7 +71,8 @@ def _add_waves(proud: Floats, weights: Complexes, phasors: Complexes, cosines: F
     for ball in range(len(proud)):
         for i in range(BLOCK):
             proud[ball, i] = 0.0
-        for wave in range(len(weights)):
+    for wave in range(len(weights)):
+        for ball in range(len(proud)):
             if weights[wave, ball] != 0:
                 now = weights[wave, ball] * phasors[wave]
                 for i in range(BLOCK):
@@ -101,9 +103,15 @@ def _assemble(work: Floats, proud: Floats, seats: Complexes, bearing: Floats) ->
         work[_LEAST + i], work[_MOST + i] = math.inf, -math.inf
     for ball in range(len(seats)):
         cos, sin = seats[ball].real, seats[ball].imag
+        # In a loop of its own, this root does not keep the next one waiting.
         for i in range(BLOCK):
             radial, axial = rest_radial + (work[_X + i] * cos + work[_Y + i] * sin), rest_axial + work[_Z + i]
-            approach, across, rr, rz, zz = _contact(radial, axial, offset - proud[ball, i])
+            work[_DISTANCE + i] = math.sqrt(radial * radial + axial * axial)
+        for i in range(BLOCK):
+            radial, axial = rest_radial + (work[_X + i] * cos + work[_Y + i] * sin), rest_axial + work[_Z + i]
+            approach, across, rr, rz, zz = _contact(
+                radial, axial, work[_DISTANCE + i], offset - proud[ball, i]
+            )
             least, most = work[_LEAST + i], work[_MOST + i]
             work[_LEAST + i] = approach if approach < least else least
             work[_MOST + i] = approach if approach > most else most
@@ -147,7 +155,8 @@ def _probe(
     for ball in range(len(seats)):
         cos, sin = seats[ball].real, seats[ball].imag
         radial, axial = bearing[_RADIAL] + (x * cos + y * sin), bearing[_AXIAL] + z
-        approach, across, rr, rz, own_zz = _contact(radial, axial, bearing[_OFFSET] - proud[ball, i])
+        distance, gap = math.sqrt(radial * radial + axial * axial), bearing[_OFFSET] - proud[ball, i]
+        approach, across, rr, rz, own_zz = _contact(radial, axial, distance, gap)
         fx, fy, fz = fx + across * radial * cos, fy + across * radial * sin, fz + across * axial
         xx, xy, yy = xx + rr * cos * cos, xy + rr * cos * sin, yy + rr * sin * sin
         xz, yz, zz = xz + rz * cos, yz + rz * sin, zz + own_zz
