@@ -57,26 +57,31 @@ class Data(Input):
             raise ValueError("Only the service knows datasets. In a direct call, give 'columns'.")
         return self._attached[name]
 
-    def _checked(self, column: Column, called: str) -> Column:
-        """The column with the unit given for it here, unless it cannot be used as it is."""
+    def _with_units(self, columns: Sequence[Column], all_names: Sequence[str]) -> list[Column]:
+        """The columns with their `units`. A key is matched among all the names, so it hits no look-alike."""
+        keys: dict[str, str] = {}
+        for key in self.units:
+            name = find_name(key, all_names)
+            if name is None:
+                refuse(
+                    ("data", "units", key), f"No such column. Did you mean '{nearest_name(key, all_names)}'?"
+                )
+            if keys.setdefault(name, key) != key:
+                refuse(("data", "units", key), f"'{keys[name]}' already gives the unit of '{name}'.")
+        return [self._with_unit(c, keys[c.name]) if c.name in keys else c for c in columns]
+
+    def _with_unit(self, column: Column, key: str) -> Column:
+        if column.unit and conversion_factor(column.unit, self.units[key]) != 1:
+            refuse(("data", "units", key), f"The data says that '{column.name}' is in {column.unit}.")
+        return replace(column, unit=self.units[key])
+
+    def _check_readable(self, column: Column) -> None:
         if column.unreadable_count and not self.skip_unreadable:
             refuse(
                 "data",
                 f"Column '{column.name}' has {column.unreadable_count} unreadable cell(s), the first at "
                 f"{column.first_unreadable}. Mend the file, or set skip_unreadable.",
             )
-        key = find_name(called, [*self.units]) or find_name(column.name, [*self.units])
-        if key is None:
-            return column
-        if column.unit and conversion_factor(column.unit, self.units[key]) != 1:
-            refuse(("data", "units", key), f"The file says that '{column.name}' is in {column.unit}.")
-        return replace(column, unit=self.units[key])
-
-    def _check_unit_names(self, names: Sequence[str]) -> None:
-        """A unit under a misspelt name would otherwise be ignored, and the column misread."""
-        for key in self.units:
-            if find_name(key, names) is None:
-                refuse(("data", "units", key), f"No such column. Did you mean '{nearest_name(key, names)}'?")
 
 
 class ReadsData(Input):
@@ -93,8 +98,8 @@ class ReadsData(Input):
     def _attach_inline_columns(self) -> Self:
         data = self._data()
         if data is not None and data.columns is not None:
-            data._check_unit_names([*data.columns])
-            self._attach([Column(name, np.array(cells, dtype=float)) for name, cells in data.columns.items()])
+            columns = [Column(name, np.array(cells, dtype=float)) for name, cells in data.columns.items()]
+            self._attach(data._with_units(columns, [*data.columns]))
         return self
 
     def _data(self) -> Data | None:
@@ -118,7 +123,8 @@ class ReadsData(Input):
         assert data is not None
         by_name = {column.name: column for column in columns}
         for wanted, name in self._match_columns([*by_name]).items():
-            data._attached[wanted] = data._checked(by_name[name], wanted)
+            data._check_readable(by_name[name])
+            data._attached[wanted] = by_name[name]
         self._check_columns()
 
 
