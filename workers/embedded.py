@@ -1,5 +1,6 @@
 """The embedded Valkey server, and the data directory that it owns."""
 
+import logging
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import psutil
 
+from workers.logs import log
 from workers.processes import Part
 
 _PLAIN_SOCKET_PATH = re.compile(
@@ -36,6 +38,7 @@ def lock_data_dir(data_dir: Path, cleanup: ExitStack) -> None:
 
 def embedded_server(data_dir: Path, memory_mb: int | None, cleanup: ExitStack) -> tuple[Part, str]:
     """The server as a part to supervise, and its URL. It has no TCP port."""
+    _trim_unwritten_tail(data_dir)
     socket = data_dir / "valkey.sock"
     if not _PLAIN_SOCKET_PATH.fullmatch(str(socket)):
         folder = tempfile.mkdtemp(prefix="hddmech-", dir="/tmp")
@@ -62,6 +65,24 @@ def embedded_server(data_dir: Path, memory_mb: int | None, cleanup: ExitStack) -
 
 def log_file(data_dir: Path) -> Path:
     return data_dir / "valkey.log"
+
+
+def _trim_unwritten_tail(data_dir: Path) -> None:
+    """A power cut can leave zeros where a write was under way, and the server would refuse the file.
+
+    Every whole command ends in a line break, so those zeros were never acknowledged to anyone.
+    """
+    for path in data_dir.glob("appendonlydir/*.incr.aof"):
+        with path.open("r+b") as file:
+            size = end = file.seek(0, os.SEEK_END)
+            while end:
+                start = file.seek(max(0, end - 65_536))
+                end = start + len(file.read(end - start).rstrip(b"\0"))
+                if end > start:
+                    break
+            if end < size:
+                file.truncate(end)
+                log("store_tail_trimmed", logging.WARNING, file=path.name, zero_bytes=size - end)
 
 
 def _binary() -> str:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import psutil
 
@@ -22,6 +22,12 @@ _PR_SET_PDEATHSIG = 1
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 8.0
 _HEALTHY_AFTER_S = 10.0
 _LEFTOVER_PATIENCE_S = 5.0
+
+
+def stop_signals() -> list[signal.Signals]:
+    """Those that ask for a clean stop. Under nohup, the terminal's closing is not one."""
+    hears_hangup = hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN
+    return [signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if hears_hangup else [])]
 
 
 def python_module(name: str, *arguments: str) -> list[str]:
@@ -108,35 +114,43 @@ class Supervisor:
     def _write_roster(self) -> None:
         if self._roster is None:
             return
-        entries = {}
-        for name, child in self._children.items():
-            with suppress(psutil.Error):
-                entries[name] = {
-                    "pid": child.process.pid,
-                    "created": psutil.Process(child.process.pid).create_time(),
-                }
+        children = {name: _identity(child.process.pid) for name, child in self._children.items()}
         draft = self._roster.with_suffix(".draft")
-        draft.write_text(json.dumps(entries))
+        draft.write_text(json.dumps({"supervisor": _identity(os.getpid()), "children": children}))
         draft.replace(self._roster)
 
 
 def end_leftovers(roster: Path) -> None:
-    """End the children of a supervisor that was killed. The creation time tells a reused pid apart."""
+    """End the children of a supervisor that was killed."""
     try:
-        entries = json.loads(roster.read_text()).values()
+        entries = json.loads(roster.read_text())
     except (FileNotFoundError, ValueError):
         return
-    leftovers = []
-    for entry in entries:
+    if _find(entries["supervisor"]):
+        return  # the roster is a copy, from a service that still runs
+    leftovers = [process for process in map(_find, entries["children"].values()) if process]
+    for process in leftovers:
         with suppress(psutil.Error):
-            process = psutil.Process(entry["pid"])
-            if abs(process.create_time() - entry["created"]) < 2:
-                process.terminate()
-                leftovers.append(process)
+            process.terminate()
     _wait_until_gone(leftovers)
     for process in filter(_is_alive, leftovers):
         _kill_group(process.pid)
     _wait_until_gone(leftovers)
+
+
+def _identity(pid: int) -> dict[str, Any]:
+    """The creation time tells a process from a later one with the same pid."""
+    with suppress(psutil.Error):
+        return {"pid": pid, "created": psutil.Process(pid).create_time()}
+    return {"pid": pid, "created": 0}
+
+
+def _find(identity: dict[str, Any]) -> psutil.Process | None:
+    with suppress(psutil.Error):
+        process = psutil.Process(identity["pid"])
+        if abs(process.create_time() - identity["created"]) < 2 and _is_alive(process):
+            return process
+    return None
 
 
 def _is_alive(process: psutil.Process) -> bool:

@@ -14,6 +14,7 @@ from workers.store.upkeep import UpkeepStore
 
 _ROUNDS_PER_LEASE = 8
 _JOBS_CHECKED = 500
+_MESSAGES_READ = 1000
 
 
 class Reconciler:
@@ -46,12 +47,11 @@ class Reconciler:
         while True:
             is_last = self._stopping.is_set()
             try:
-                for queue in self._queues:
-                    self._store.announce(queue, self._worker, 0 if is_last else self._lease_s)
-                if not is_last:
+                if is_last:
+                    self._announce(for_s=0)
+                else:
                     self._reconcile()
             except StoreUnavailable as error:
-                self._lapsed.clear()
                 if self._was_reachable is not False:
                     log("store_unavailable", logging.WARNING, reason=str(error))
                 self._was_reachable = False
@@ -62,20 +62,26 @@ class Reconciler:
             self._stopping.wait(self._round_s)
 
     def _reconcile(self) -> None:
-        if not self._was_reachable and (risks := self._store.ways_to_lose_jobs()):
-            log("store_not_durable", logging.WARNING, reasons=risks)
-        self._was_reachable = True
         self._revoke_lapsed_leases()
+        self._announce(for_s=self._lease_s)
         for _ in range(10):  # a backlog must not hold up the other duties
             if not self._store.remove_expired():
                 break
         for queue in QUEUES:
             self._resend_missing_messages(queue)
+        was_reachable, self._was_reachable = self._was_reachable, True
+        if not was_reachable and (risks := self._store.ways_to_lose_jobs()):
+            log("store_not_durable", logging.WARNING, reasons=risks)
+
+    def _announce(self, for_s: float) -> None:
+        for queue in self._queues:
+            self._store.announce(queue, self._worker, for_s)
 
     def _revoke_lapsed_leases(self) -> None:
         # After an outage every lease has lapsed. Waiting one round lets living workers renew theirs.
+        lapsed_before, self._lapsed = self._lapsed, set()
         lapsed = self._store.lapsed_leases()
-        for job_id in lapsed & self._lapsed:
+        for job_id in lapsed & lapsed_before:
             if status := self._store.revoke(job_id):
                 log("attempt_lost", logging.WARNING, job_id=job_id, status=status)
         self._lapsed = lapsed
@@ -89,8 +95,12 @@ class Reconciler:
         if not waiting or not self._store.take_resend_turn(queue, 0.9 * self._round_s):
             return
         resent = broker.resend_lane(queue)
-        messages = [m for lane in (queue, resent) for m in self._store.next_messages(lane, 2 * _JOBS_CHECKED)]
-        on_their_way = set(map(broker.job_id_in, messages))
+        sent_again = self._store.next_messages(resent, _MESSAGES_READ)
+        if len(sent_again) == _MESSAGES_READ:
+            return  # we could not see all that we have sent, and would send it for ever
+        on_their_way = set(
+            map(broker.job_id_in, sent_again + self._store.next_messages(queue, _MESSAGES_READ))
+        )
         for job_id in waiting:
             if job_id not in on_their_way:
                 broker.send(self._celery, job_id, resent)

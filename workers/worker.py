@@ -5,6 +5,7 @@ import contextvars
 import ctypes
 import math
 import os
+import signal
 import time
 from collections.abc import Sequence
 from multiprocessing.sharedctypes import RawValue
@@ -13,6 +14,7 @@ from celery import signals
 
 from workers import broker, celery_quirks, dispatch, logs
 from workers.logs import log
+from workers.processes import stop_signals
 from workers.reconciler import Reconciler
 from workers.runner import Runner, process_name
 from workers.settings import Settings
@@ -24,6 +26,7 @@ from workers.store.upkeep import UpkeepStore
 def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
     """Run until told to stop, and give the exit code."""
     app = broker.create_celery(settings.store_url)
+    stopping = stop_signals()
     # In shared memory, so that the children which Celery forks see it change.
     leave_at = RawValue(ctypes.c_double, math.inf)
     attempts = AttemptStore(connect(settings.store_url), settings.lease_s)
@@ -41,6 +44,10 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
         contextvars.Context().run(runner.run, job_id)
 
     def on_ready(**_: object) -> None:
+        # Celery would restart on SIGHUP, and count Ctrl-C as a failure.
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+        for number in stopping:
+            signal.signal(number, signal.getsignal(signal.SIGTERM))
         reconciler.start()
         log("worker_ready", queues=queues, slots=slots)
 

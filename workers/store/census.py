@@ -32,7 +32,8 @@ class Census:
 
     @property
     def is_full(self) -> bool:
-        return 0 < self.memory_limit_bytes <= self.memory_bytes
+        """As `has_room` in lua/common.lua judges it."""
+        return 0 < 0.9 * self.memory_limit_bytes <= self.memory_bytes
 
 
 async def take_census(redis: Redis) -> Census:

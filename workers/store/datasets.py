@@ -7,7 +7,8 @@ from typing import Any
 from redis.asyncio import Redis
 
 from workers.store import keys
-from workers.store.connection import promptly
+from workers.store.connection import promptly, script
+from workers.store.errors import StoreFull
 from workers.store.record import FORMAT, check_format, is_id
 
 _LARGEST_COLUMN_BYTES = 10_000_000
@@ -18,11 +19,15 @@ class DatasetStore:
 
     def __init__(self, redis: Redis) -> None:
         self._redis = redis
+        self._has_room = redis.register_script(script("has_room"))
 
     async def put(
         self, client: str, dataset_id: str, document: str, columns: dict[str, bytes], expires_at: datetime
     ) -> None:
         """Store the description and the packed numeric columns. Without its format it does not exist yet."""
+        async with promptly():
+            if not await self._has_room(args=[sum(map(len, columns.values()))]):
+                raise StoreFull
         key = keys.dataset(client, dataset_id)
         writes: list[dict[Any, Any]] = [{f"column:{i}": packed} for i, packed in enumerate(columns.values())]
         writes.append({"names": json.dumps([*columns]), "document": document, "format": str(FORMAT)})

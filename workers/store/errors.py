@@ -9,6 +9,13 @@ class StoreUnavailable(StoreError):
     """Redis is down, too slow or full. A write that raises this may still have happened."""
 
 
+class StoreFull(StoreUnavailable):
+    """What memory is left is kept for jobs already accepted."""
+
+    def __init__(self) -> None:
+        super().__init__("Redis is near its memory limit.")
+
+
 class QueueFull(StoreError):
     """Too many jobs are waiting in the queue."""
 

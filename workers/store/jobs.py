@@ -9,7 +9,7 @@ from redis.asyncio import Redis
 
 from workers.store import keys
 from workers.store.connection import as_arguments, as_mapping, promptly, script
-from workers.store.errors import QueueFull
+from workers.store.errors import QueueFull, StoreFull
 from workers.store.record import FORMAT, SOLVER_VERSION, SUMMARY_FIELDS, Job, is_id, new_id
 
 
@@ -59,8 +59,10 @@ class JobStore:
         arguments = [submission.request_json, *as_arguments(submission.columns)]
         async with promptly(sum(map(len, arguments))):
             outcome, fields = await self._create(args=[json.dumps(record), most_waiting, *arguments])
-        if outcome == b"full":
+        if outcome == b"queue_full":
             raise QueueFull(submission.queue)
+        if outcome == b"store_full":
+            raise StoreFull
         job = Job.from_hash(as_mapping(fields))
         return job, job.id == record["id"]
 

@@ -48,5 +48,5 @@ def _unpack(packed: bytes) -> tuple[list[Any], list[NDArray[Any]]]:
     header = json.loads(content.readline())
     arrays = [np.empty(length, dtype) for dtype, length in header["arrays"]]
     for array in arrays:
-        content.readinto(array.view(np.uint8))
+        content.readinto(array.view(np.uint8).data)
     return header["about"], arrays

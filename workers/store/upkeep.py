@@ -29,7 +29,7 @@ class UpkeepStore:
         self._announce = redis.register_script(script("announce"))
 
     def lapsed_leases(self) -> set[str]:
-        return set(self._older_than(keys.LEASES, 0, most=10_000))
+        return {job_id for job_id, age_s in self._first(keys.LEASES, 1000) if age_s >= 0}
 
     def revoke(self, job_id: str) -> str | None:
         """Count a loss if the lease is still lapsed, and give the job's new status."""
@@ -38,7 +38,10 @@ class UpkeepStore:
         return status.decode() if status else None
 
     def longest_waiting(self, queue: str, at_least_s: float, most: int) -> list[str]:
-        return self._older_than(keys.waiting(queue), at_least_s, most)
+        # A job seems to come from the future after the clock is set back.
+        return [
+            job_id for job_id, age_s in self._first(keys.waiting(queue), most) if abs(age_s) >= at_least_s
+        ]
 
     def next_messages(self, lane: str, most: int) -> list[bytes]:
         with reachable():
@@ -68,9 +71,9 @@ class UpkeepStore:
             risks.append("maxmemory-policy is not noeviction")
         return risks
 
-    def _older_than(self, key: str, age_s: float, most: int) -> list[str]:
+    def _first(self, key: str, most: int) -> list[tuple[str, float]]:
+        """The earliest jobs of a sorted set, each with the seconds since its time."""
         with reachable():
+            entries: Any = self._redis.zrange(key, 0, most - 1, withscores=True)
             seconds, microseconds = self._redis.time()
-            before = round((seconds - age_s) * 1e6) + microseconds
-            ids: Any = self._redis.zrange(key, 0, before, byscore=True, offset=0, num=most)
-        return [job_id.decode() for job_id in ids]
+        return [(job_id.decode(), seconds + (microseconds - time_us) / 1e6) for job_id, time_us in entries]

@@ -24,6 +24,13 @@ local function stamp()
   return time
 end
 
+-- The last tenth of the memory is kept for the messages and results of jobs already accepted.
+local function has_room(bytes)
+  local info = redis.call('INFO', 'memory')
+  local limit = tonumber(string.match(info, '\nmaxmemory:(%d+)') or 0)
+  return limit == 0 or string.match(info, '\nused_memory:(%d+)') + bytes < 0.9 * limit
+end
+
 local SMALL_FIELDS = {
   'id', 'client', 'analysis', 'queue', 'status', 'facets', 'attempts', 'holder', 'created_at',
   'started_at', 'finished_at', 'expires_at', 'retention_us', 'idempotency_key', 'fingerprint',

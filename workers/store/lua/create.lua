@@ -1,4 +1,4 @@
-#!lua
+#!lua flags=allow-oom
 -- ARGV: the record as JSON, the queue's limit, the request, then pairs of place and packed columns.
 local job, most_waiting = cjson.decode(ARGV[1]), tonumber(ARGV[2])
 local key = job_key(job.id)
@@ -9,7 +9,10 @@ if earlier and has_expired(earlier) then
 elseif earlier then
   return {'existing', redis.call('HGETALL', job_key(earlier.id))}
 end
-if redis.call('ZCARD', waiting_key(job.queue)) >= most_waiting then return {'full', {}} end
+if redis.call('ZCARD', waiting_key(job.queue)) >= most_waiting then return {'queue_full', {}} end
+local bytes = 0
+for _, argument in ipairs(ARGV) do bytes = bytes + #argument end
+if not has_room(bytes) then return {'store_full', {}} end
 
 job.status, job.created_at = 'queued', stamp()
 for name, value in pairs(job) do redis.call('HSET', key, name, value) end
