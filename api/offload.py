@@ -27,6 +27,7 @@ class Helpers:
         os.environ["PYTHONSAFEPATH"] = "1"  # a helper must not import from the working directory
         self._work = work
         self._limiter = anyio.CapacityLimiter(processes)
+        self._turns = anyio.Semaphore(processes)  # so that time in the line does not count as work
         self._places = most_admitted
 
     @contextmanager
@@ -42,9 +43,10 @@ class Helpers:
 
     async def run(self, function: Callable[[*Arguments], Answer], *arguments: *Arguments) -> Answer:
         try:
-            with anyio.fail_after(PATIENCE_S):
-                return await anyio.to_process.run_sync(
-                    function, *arguments, cancellable=True, limiter=self._limiter
-                )
+            async with self._turns:
+                with anyio.fail_after(PATIENCE_S):
+                    return await anyio.to_process.run_sync(
+                        function, *arguments, cancellable=True, limiter=self._limiter
+                    )
         except (TimeoutError, anyio.BrokenWorkerProcess) as error:
             raise HelperFailed from error

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
@@ -38,6 +39,10 @@ class Refusal(Exception):
         self.faults = faults
         self.headers = headers
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that a helper process can raise it."""
+        return partial(Refusal, **vars(self)), ()
+
     def response(self) -> Response:
         problem = {
             "type": "about:blank",
@@ -54,6 +59,10 @@ class Refusal(Exception):
 
 def retry_after(seconds: int) -> dict[str, str]:
     return {"Retry-After": str(seconds)}
+
+
+def interrupted(work: str) -> Refusal:
+    return Refusal(503, code="busy", detail=f"{work} was interrupted.", headers=retry_after(5))
 
 
 def not_found(what: str) -> Refusal:

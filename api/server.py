@@ -5,35 +5,26 @@ import sys
 from contextlib import suppress
 
 import uvicorn
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from api.app import create_app
+from api.problems import Refusal
 from workers import logs
 from workers.settings import Settings
 
 MAX_HEAD_BYTES = 65_536
 
 
-class _BoundedHead(HttpToolsProtocol):
-    """httptools alone would buffer endless headers."""
+class _Http(H11Protocol):
+    """h11, since httptools has no limit on headers and drops the body of a request that offers HTTP/2."""
 
-    _in_head = True
-    _head_bytes = 0
-
-    def data_received(self, data: bytes) -> None:
-        if self._in_head:
-            self._head_bytes += len(data)
-        super().data_received(data)
-        if self._head_bytes > MAX_HEAD_BYTES and not self.transport.is_closing():
-            self.send_400_response("The request's headers are too large.")
-
-    def on_headers_complete(self) -> None:
-        self._in_head, self._head_bytes = False, 0
-        super().on_headers_complete()
-
-    def on_message_complete(self) -> None:
-        self._in_head = True
-        super().on_message_complete()
+    def send_400_response(self, msg: str) -> None:
+        detail = f"This is not valid HTTP/1.1, or its headers are over {MAX_HEAD_BYTES // 1024} KiB."
+        reply = Refusal(400, code="invalid_http", detail=detail).response()
+        headers = [b": ".join(header) for header in reply.raw_headers]
+        lines = [b"HTTP/1.1 400 Bad Request", *headers, b"connection: close", b"", reply.body]
+        self.transport.write(b"\r\n".join(lines))
+        self.transport.close()
 
 
 def serve_socket(settings: Settings, listener: socket.socket) -> None:
@@ -53,7 +44,8 @@ def serve_socket(settings: Settings, listener: socket.socket) -> None:
         server_header=False,
         proxy_headers=False,
         ws="none",
-        http=_BoundedHead,
+        http=_Http,
+        h11_max_incomplete_event_size=MAX_HEAD_BYTES,
         timeout_keep_alive=75,
         timeout_graceful_shutdown=5,
     )

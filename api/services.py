@@ -30,6 +30,7 @@ class Services:
         self.jobs = JobStore(self.redis)
         self.datasets = DatasetStore(self.redis)
         self.endings = Endings(self.redis)
+        self.validators = Helpers("large requests", processes=2, most_admitted=32)
         self.readers = Helpers("uploads", processes=2, most_admitted=16)
         self.artists = Helpers("tables, plots and reports", processes=2, most_admitted=64)
         self._celery = broker.create_celery(settings.store_url)

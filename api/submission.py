@@ -1,19 +1,15 @@
 """From a valid request to a stored job."""
 
 import asyncio
-import hashlib
-import json
-import secrets
 
 from pydantic import ValidationError
 
 from api.problems import Refusal, faults_in, invalid
 from api.services import Services
-from api.validation import check_work
-from schemas import Request
-from schemas._base import Location, SeededRequest, pointer
+from api.validation import Validated, check_work
+from schemas._base import Location, pointer
 from schemas._catalog import Analysis
-from schemas.datasets._data import ReadsData, dataset_readers
+from schemas.datasets._data import Data, ReadsData, dataset_readers
 from workers import logs
 from workers.logs import log
 from workers.store.jobs import Submission
@@ -24,10 +20,10 @@ MAX_COPIED_BYTES = 200 * 2**20
 
 
 async def submit(
-    services: Services, client: str, analysis: Analysis, request: Request, key: str | None
+    services: Services, client: str, analysis: Analysis, validated: Validated, key: str | None
 ) -> Job:
     """The new job or, for a key in use, the job that it made."""
-    fingerprint = "" if key is None else _fingerprint(analysis, request)
+    request = validated.request
     readers = dataset_readers(request)
     # A repeat must succeed even if its dataset has gone since.
     job = await services.jobs.get_by_key(client, key) if key is not None and readers else None
@@ -39,35 +35,23 @@ async def submit(
             client=client,
             analysis=analysis.name,
             queue=analysis.queue_for(request),
-            request_json=_seeded(request).model_dump_json(),
+            request_json=validated.stored_json,
             labels=request.labels,
             time_limit_s=min(request.time_limit_s or settings.job_time_limit_s, settings.job_time_limit_s),
             retention_s=settings.retention_s,
             request_id=logs.request_id.get(),
             idempotency_key=key,
-            fingerprint=fingerprint,
+            fingerprint=validated.fingerprint,
             columns=columns,
         )
         job, is_new = await services.jobs.create(submission, settings.max_queued_jobs)
         if is_new:
             services.enqueue(job.id, submission.queue)
             log("job_accepted", job_id=job.id, analysis=analysis.name, queue=submission.queue, client=client)
-    if job.fingerprint != fingerprint:
+    if key is not None and job.fingerprint != validated.fingerprint:
         detail = f"This Idempotency-Key made job {job.id}, from another request. Use a new key."
         raise Refusal(422, code="idempotency_key_reused", detail=detail)
     return job
-
-
-def _fingerprint(analysis: Analysis, request: Request) -> str:
-    # Defaults are left out, so that a retry still matches after an upgrade adds a field.
-    body = json.dumps(request.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
-    return hashlib.sha256(f"{analysis.name} {body}".encode()).hexdigest()
-
-
-def _seeded(request: Request) -> Request:
-    if isinstance(request, SeededRequest) and request.seed is None:
-        return request.model_copy(update={"seed": secrets.randbelow(2**31)})
-    return request
 
 
 async def _copy_columns(services: Services, client: str, at: Location, reader: ReadsData) -> bytes:
@@ -82,7 +66,6 @@ async def _copy_columns(services: Services, client: str, at: Location, reader: R
     if names is None:
         raise gone
     try:
-        data._check_unit_names(names)
         stored: list[bytes] = []
         for name in dict.fromkeys(reader._match_columns(names).values()):
             packed = await services.datasets.column(client, data.dataset, names.index(name))
@@ -93,12 +76,12 @@ async def _copy_columns(services: Services, client: str, at: Location, reader: R
                 raise invalid(
                     [((*at, "data"), f"The columns take more than {MAX_COPIED_BYTES // 2**20} MiB.")]
                 )
-        return await asyncio.to_thread(_attach, reader, stored)
+        return await asyncio.to_thread(_attach, reader, data, stored, names)
     except ValidationError as error:
         raise invalid(faults_in(error.errors(), within=at)) from None
 
 
-def _attach(reader: ReadsData, stored: list[bytes]) -> bytes:
-    columns = [column for packed in stored for column in unpack_columns(packed)]
+def _attach(reader: ReadsData, data: Data, stored: list[bytes], names: list[str]) -> bytes:
+    columns = data._with_units([column for packed in stored for column in unpack_columns(packed)], names)
     reader._attach(columns)
     return pack_columns(columns)

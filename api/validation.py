@@ -1,17 +1,47 @@
 """From the bytes of a submit to a request model."""
 
+import hashlib
+import json
+import secrets
+from dataclasses import dataclass
+
 from pydantic import ValidationError
 
 from api.problems import Refusal, faults_in, invalid
 from api.strict_json import parse_json
 from schemas import Request
+from schemas._base import SeededRequest
 from schemas._catalog import Analysis
 
 MAX_REQUEST_BYTES = 8 * 2**20
 MAX_ESTIMATED_SECONDS = 1800
 
 
-def parse_request(analysis: Analysis, body: bytes) -> Request:
+@dataclass(frozen=True)
+class Validated:
+    request: Request
+    fingerprint: str
+    """Equal for requests that count as the same under one idempotency key."""
+    stored_json: str
+    """With every default and the seed filled in."""
+
+
+def validate(analysis: Analysis, body: bytes) -> Validated:
+    """All the work that grows with the body's size, in one call that a helper process can make."""
+    request = _parse(analysis, body)
+    return Validated(request, _fingerprint(analysis, request), _seeded(request).model_dump_json())
+
+
+def check_work(request: Request) -> None:
+    seconds = request._estimated_seconds()
+    if seconds > MAX_ESTIMATED_SECONDS:
+        detail = (
+            f"This would take about {seconds:.3g} s; the limit is {MAX_ESTIMATED_SECONDS} s. Ask for less."
+        )
+        raise Refusal(422, code="too_much_work", detail=detail, faults=[(request._work_field, detail)])
+
+
+def _parse(analysis: Analysis, body: bytes) -> Request:
     """Types are strict, so `true` or "5" is no number."""
     try:
         document = parse_json(body)
@@ -25,10 +55,13 @@ def parse_request(analysis: Analysis, body: bytes) -> Request:
         raise invalid(faults_in(error.errors(include_url=False, include_input=False))) from None
 
 
-def check_work(request: Request) -> None:
-    seconds = request._estimated_seconds()
-    if seconds > MAX_ESTIMATED_SECONDS:
-        detail = (
-            f"This would take about {seconds:.3g} s; the limit is {MAX_ESTIMATED_SECONDS} s. Ask for less."
-        )
-        raise Refusal(422, code="too_much_work", detail=detail, faults=[(request._work_field, detail)])
+def _fingerprint(analysis: Analysis, request: Request) -> str:
+    # Defaults are left out, so that a retry still matches after an upgrade adds a field.
+    body = json.dumps(request.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
+    return hashlib.sha256(f"{analysis.name} {body}".encode()).hexdigest()
+
+
+def _seeded(request: Request) -> Request:
+    if isinstance(request, SeededRequest) and request.seed is None:
+        return request.model_copy(update={"seed": secrets.randbelow(2**31)})
+    return request

@@ -36,7 +36,7 @@ def submit(api, number):
     # Some last long enough to be caught in the act.
     analysis, request = work.lot(0.3) if number % 20 == 0 else work.quick()
     request["labels"] = {"number": str(number)}
-    time.sleep(0.15)
+    time.sleep(0.1)
     return retry(lambda: api.post(f"/v1/{analysis}", json=request, headers={"Idempotency-Key": str(number)}))[
         "id"
     ]
@@ -44,7 +44,7 @@ def submit(api, number):
 
 def kill_at_random(site, serve, port, done, kills):
     chance, deadline = random.Random(1), time.monotonic() + LONGEST_RUN_S
-    while not done.wait(chance.uniform(1, 5)) and time.monotonic() < deadline:
+    while not done.wait(chance.uniform(1, 9)) and time.monotonic() < deadline:
         target = chance.choice(TARGETS)
         if target == "everything":
             serve.kill()

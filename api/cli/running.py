@@ -13,10 +13,12 @@ import typer
 
 from api.cli.client import Client, Document
 from api.cli.request_file import read_bytes, with_datasets
+from api.cli.saving import make_folder, save
 from api.cli.stack import private_stack
 from api.cli.terminal import CommandFailed, Exit, progress_bar, show_answer, tell
 from schemas._base import nearest_name
 from schemas._catalog import CATALOG, Analysis
+from workers.processes import stop_signals
 
 AnalysisName = Annotated[str, typer.Argument(metavar="ANALYSIS", help=f"One of: {', '.join(CATALOG)}.")]
 
@@ -41,7 +43,7 @@ def run(
     """Submit a request and wait. Exit code: 0 succeeded, 1 failed, 2 refused, 3 no service."""
     name, body = _known(analysis).name, read_bytes(request)
     if out:
-        _make_folder(out)
+        make_folder(out)
     with _connected(url, api_key) as client:
         if data:
             body = with_datasets(body, data, partial(_upload, client, read_as or []))
@@ -56,7 +58,7 @@ def example(analysis: AnalysisName) -> None:
 
 def demo(out: Annotated[Path, typer.Option(help="A folder for the reports.")] = Path("demo-output")) -> None:
     """Start the service, run a robust thrust optimization and a run-out sweep, and stop."""
-    _make_folder(out)
+    make_folder(out)
     with _connected(None, None) as client:
         for name in _DEMO:
             job = _solve(client, name, CATALOG[name].example_text().encode())
@@ -73,7 +75,8 @@ def _known(name: str) -> Analysis:
 
 @contextmanager
 def _connected(url: str | None, key: str | None) -> Iterator[Client]:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up as Ctrl-C does
+    for number in stop_signals():
+        signal.signal(number, signal.default_int_handler)  # so that each cleans up as Ctrl-C does
     with ExitStack() as cleanup:
         try:
             if url is None:
@@ -88,11 +91,14 @@ def _connected(url: str | None, key: str | None) -> Iterator[Client]:
 
 
 def _http(url: str, key: str | None) -> httpx.Client:
+    key = (key or "").strip()
+    if not (key.isascii() and key.isprintable()):
+        raise CommandFailed("The API key holds characters that no key has.", Exit.REFUSED)
+    headers = {"Authorization": f"Bearer {key}"} if key else {}
     try:
         address = httpx.URL(url if "://" in url else f"http://{url}")
-        headers = httpx.Headers({"Authorization": f"Bearer {key}"} if key else {})
     except (httpx.InvalidURL, UnicodeError):
-        raise CommandFailed("The URL or the key is malformed.", Exit.REFUSED) from None
+        raise CommandFailed("The URL is malformed.", Exit.REFUSED) from None
     is_local = address.host in ("127.0.0.1", "::1", "localhost")  # no proxy can reach it
     return httpx.Client(base_url=address, headers=headers, timeout=_TIMEOUT, trust_env=not is_local)
 
@@ -123,37 +129,7 @@ def _conclude(client: Client, job: Document, out: Path | None, as_json: bool) ->
     elif job["status"] == "succeeded":
         show_answer(job)
     if out:
-        _save(client, job, out)
+        save(client, job, out)
     if job["status"] != "succeeded":
         why = " ({code}): {detail}".format(**job["error"]) if job["error"] else "."
         raise CommandFailed(f"The job {'failed' if job['error'] else 'was cancelled'}{why}")
-
-
-def _save(client: Client, job: Document, out: Path) -> None:
-    links = job["links"]
-    files = {"job.json": json.dumps(job, indent=2, ensure_ascii=False).encode()}
-    if job["status"] == "succeeded":
-        files["result.json"] = json.dumps(job["result"], indent=2, ensure_ascii=False).encode()
-        files["report.html"] = client.download(links["report"])
-        files |= {f"{Path(name).name}.csv": client.download(path) for name, path in links["tables"].items()}
-    _make_folder(out)
-    try:
-        # An earlier job's answer must not pass for this one's.
-        for stale in {"result.json", "report.html"} - set(files):
-            (out / stale).unlink(missing_ok=True)
-        for name, content in files.items():
-            (out / name).write_bytes(content)
-    except OSError as error:
-        raise CommandFailed(f"Cannot write in {out}: {error.strerror}.") from None
-    tell(
-        f"Report: {(out / 'report.html').resolve()}"
-        if "report.html" in files
-        else f"Saved {out / 'job.json'}"
-    )
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise CommandFailed(f"Cannot make the folder {folder}: {error.strerror}.", Exit.REFUSED) from None

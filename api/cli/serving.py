@@ -23,7 +23,7 @@ from schemas._catalog import QUEUES
 from workers import logs
 from workers.embedded import CannotStart
 from workers.parts import worker_part
-from workers.processes import Part, Supervisor
+from workers.processes import Part, Supervisor, stop_signals
 from workers.settings import Settings
 from workers.store.census import take_census
 from workers.store.connection import connect_async
@@ -123,10 +123,8 @@ def _settings_with_redis() -> Settings:
 def _watch_stop_signals() -> Callable[[], bool]:
     """From now on a stop signal only makes the returned function true."""
     received: list[int] = []
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):  # nohup
-            signal.signal(number, lambda number, _: received.append(number))
+    for number in stop_signals():
+        signal.signal(number, lambda number, _: received.append(number))
     return lambda: bool(received)
 
 

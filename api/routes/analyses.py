@@ -1,6 +1,5 @@
 """The catalog, and one submit route for each analysis in it."""
 
-import asyncio
 import re
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
@@ -11,9 +10,10 @@ from fastapi import APIRouter, Request, Response
 from api import submission
 from api.bodies import media_type, read_body
 from api.documents import job_response, path_of
-from api.problems import Refusal, documented
-from api.services import client_of, services_of
-from api.validation import MAX_REQUEST_BYTES, parse_request
+from api.offload import HelperFailed
+from api.problems import Refusal, documented, interrupted
+from api.services import Services, client_of, services_of
+from api.validation import MAX_REQUEST_BYTES, Validated, validate
 from api.waiting import PREFER_HEADER, applied, job_after_waiting, preferred_wait_s
 from schemas._base import Output, about
 from schemas._catalog import CATALOG, Analysis, Queue
@@ -25,7 +25,7 @@ router = APIRouter()
 
 MAX_KEY_LENGTH = 255
 _QUOTED = re.compile(r'"((?:[^"\\]|\\["\\])*)"')
-_SMALL_BODY_BYTES = 32_768
+_SMALL_BODY_BYTES = 131_072
 _KEY_HEADER = {
     "name": "Idempotency-Key",
     "in": "header",
@@ -69,11 +69,7 @@ def _submit_route(analysis: Analysis) -> Callable[[Request], Awaitable[Response]
     async def submit(request: Request) -> Response:
         services, client, key = services_of(request), client_of(request), _idempotency_key(request)
         _require_json(request)
-        body = await read_body(request, MAX_REQUEST_BYTES)
-        if len(body) <= _SMALL_BODY_BYTES:
-            validated = parse_request(analysis, body)
-        else:
-            validated = await asyncio.to_thread(parse_request, analysis, body)
+        validated = await _validate(services, analysis, await read_body(request, MAX_REQUEST_BYTES))
         job = await submission.submit(services, client, analysis, validated, key)
         logs.job_id.set(job.id)
         if wait_s := preferred_wait_s(request):
@@ -82,6 +78,16 @@ def _submit_route(analysis: Analysis) -> Callable[[Request], Awaitable[Response]
         return job_response(job, 202, {"Location": path_of(job), **applied(wait_s)})
 
     return submit
+
+
+async def _validate(services: Services, analysis: Analysis, body: bytes) -> Validated:
+    if len(body) <= _SMALL_BODY_BYTES:
+        return validate(analysis, body)
+    with services.validators.admit():
+        try:
+            return await services.validators.run(validate, analysis, body)
+        except HelperFailed:
+            raise interrupted("Checking the request") from None
 
 
 def _require_json(request: Request) -> None:

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Path, Request, Response
 from api import reports
 from api.documents import document_json
 from api.offload import HelperFailed
-from api.problems import Refusal, documented, not_found, retry_after
+from api.problems import Refusal, documented, interrupted, not_found
 from api.routes.jobs import JobId
 from api.services import client_of, services_of
 from api.waiting import job_after_waiting
@@ -92,9 +92,7 @@ async def _render(
         try:
             return await services.artists.run(_in_helper, render, document_json(job), packed, how)
         except HelperFailed:
-            raise Refusal(
-                503, code="busy", detail="Drawing was interrupted.", headers=retry_after(5)
-            ) from None
+            raise interrupted("Drawing") from None
 
 
 def _in_helper(

@@ -3,7 +3,6 @@
 import pytest
 
 FILE = "Lot 42\n\nBore (µm);Note\n4765,1;a\n4764,9;b\n4765,3;\n4764,7;c\n".encode("cp1252")
-STACK = {"unit": "mm", "samples": 10_000, "seed": 1}
 
 
 def upload(api, content=FILE):
@@ -53,6 +52,7 @@ def test_a_job_and_its_retry_outlive_the_dataset(site):
         ({"column": "Boar"}, "/column", "'Bore'"),
         ({"column": "Note"}, "/column", "numeric"),
         ({"units": {"Bore": "mm"}}, "/data/units/Bore", "µm"),
+        ({"units": {"bore": "um", "BORE": "um"}}, "/data/units/BORE", "already"),
         ({"units": {"Boar": "mm"}}, "/data/units/Boar", "'Bore'"),
     ],
 )
@@ -76,3 +76,15 @@ def test_an_unreadable_cell_is_named_and_only_skipped_on_request(api):
 def test_what_is_no_table_is_422(api, content):
     response = api.post("/v1/datasets", content=content)
     assert (response.status_code, response.headers["Content-Type"]) == (422, "application/problem+json")
+
+
+def test_a_unit_never_reaches_a_column_of_a_similar_name(api):
+    columns = {"D": [4.76, 4.77, 4.75], "d": [12.0, 13.0, 11.0]}
+    for source in ({"dataset": upload(api, b"D,d\n4.76,12\n4.77,13\n4.75,11\n")["id"]}, {"columns": columns}):
+        request = {
+            "data": source | {"units": {"d": "um"}},
+            "column": "D",
+            "unit": "mm",
+            "limits": {"upper": 5},
+        }
+        assert api.solve("tolerance/capability", request)["result"]["mean"] == pytest.approx(4.76)

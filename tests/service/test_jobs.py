@@ -137,3 +137,23 @@ def test_retention_leaves_nothing_behind(site):
     until(lambda: not personal_keys())
     assert api.get(job["links"]["self"]).status_code == 404
     assert listed(api) == []
+
+
+def test_an_offer_of_http2_is_declined_and_the_body_kept(mes):
+    # Java's HttpClient makes this offer by default.
+    job = mes.submit(
+        *work.quick(), Connection="Upgrade, HTTP2-Settings", Upgrade="h2c", HTTP2_Settings="AAMAAABk"
+    )
+    assert job["status"] == "queued"
+
+
+def test_a_large_request_is_stored_whole_and_can_be_retried(mes, unique):
+    request = {
+        "data": {"columns": {"x": [n / 7 for n in range(50_000)]}},
+        "column": "x",
+        "limits": {"upper": 9},
+    }
+    first, again = (mes.submit("tolerance/capability", request, Idempotency_Key=unique) for _ in range(2))
+
+    assert first == again
+    assert first["request"]["data"]["columns"] == request["data"]["columns"]

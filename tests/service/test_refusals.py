@@ -81,15 +81,15 @@ def test_body_over_the_limit(api, declared):
 def test_endless_headers(api):
     with socket.create_connection((api.base_url.host, api.base_url.port)) as connection:
         connection.sendall(b"GET /healthz HTTP/1.1\r\nX-Long: " + b"x" * 66_000)
-        assert connection.recv(100).startswith(b"HTTP/1.1 400")
+        assert b'"code": "invalid_http"' in connection.recv(1000)
 
 
 def test_too_much_work(api):
-    waviness = {"bearings": 10**7}
-    analysis, request = work.endless(**waviness)
-    problem = problem_of(api.post(f"/v1/{analysis}", json=request))
+    band = {"nominal": 1, "upper_deviation": 0.1, "lower_deviation": -0.1}
+    request = {"unit": "mm", "dimensions": [{"name": f"d{n}", **band} for n in range(200)], "samples": 1e9}
+    problem = problem_of(api.post("/v1/tolerance/analyze", json=request))
 
-    assert (problem["code"], problem["errors"][0]["pointer"]) == ("too_much_work", "/bearings")
+    assert (problem["code"], problem["errors"][0]["pointer"]) == ("too_much_work", "/samples")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """`hddmech serve` as a supervisor."""
 
+import shutil
 import signal
 import socket
 
@@ -37,6 +38,8 @@ def test_power_cut(site):
     running = api.running(api.submit(*work.slow()))
     just_accepted = api.submit(*work.lot(0.05), Idempotency_Key="last")
     serve.kill()
+    with next(site.folder.glob("data/appendonlydir/*.incr.aof")).open("ab") as journal:
+        journal.write(b"*2\r\n$3\r\nDEL" + bytes(100_000))  # a write that never reached the disk
 
     _, api = site.serve()
     assert api.job(earlier) == earlier
@@ -66,6 +69,16 @@ def test_refuses_a_data_directory_in_use(service):
     assert ran.returncode == 1
     assert "in use by another" in ran.stderr
     assert service.http.answers("/readyz")
+
+
+def test_a_copy_of_a_live_data_directory_starts_and_leaves_the_original_alone(service, site):
+    job = service.http.solve(*work.quick())
+    family = service.process.family()[0].children()
+    shutil.copytree(service.folder / "data", site.folder / "data", ignore=shutil.ignore_patterns("*.sock"))
+    _, api = site.serve(ready=False)
+
+    assert api.job(job) == job
+    assert all(map(is_alive, family))
 
 
 def test_says_when_its_port_is_taken(tmp_path):

@@ -2,6 +2,7 @@
 
 import signal
 import time
+from itertools import takewhile
 
 import pytest
 
@@ -68,18 +69,37 @@ def test_full_store_refuses_new_jobs_and_ends_accepted_ones(site):
     _, api = site.api()
     site.worker("long")
     blocker = api.running(api.submit(*work.endless()))
-    accepted = api.submit(*work.lot(0.05))
+    accepted = api.submit(*work.lot(0.05), Idempotency_Key="k")
     until(lambda: site.redis.llen("hddmech:celery:long"))
     site.redis.config_set("maxmemory", 1)
 
     assert_unavailable(submit_quick(api))
     assert_unavailable(api.post("/v1/datasets", content=b"x\n1.5\n"))
+    assert api.submit(*work.lot(0.05), Idempotency_Key="k")["id"] == accepted["id"]
     assert "full" in api.get("/readyz").json()["detail"]
     assert api.delete(blocker["links"]["self"]).status_code == 204
     assert api.ended(accepted)["status"] == "succeeded"
 
     site.redis.config_set("maxmemory", 0)
     api.solve(*work.lot(0.05))
+
+
+def test_a_store_that_fills_up_keeps_room_for_its_messages(site):
+    site.store()
+    _, api = site.api()
+    site.redis.config_set("maxmemory", 20 * 2**20)
+    request = {
+        "data": {"columns": {"x": [n / 7 for n in range(5000)]}},
+        "column": "x",
+        "limits": {"upper": 9},
+    }
+    replies = (api.post("/v1/tolerance/capability", json=request) for _ in range(1000))
+    accepted = list(takewhile(lambda reply: reply.status_code == 202, replies))
+
+    assert 50 < len(accepted) < 1000
+    until(lambda: site.redis.llen("hddmech:celery:quick") == len(accepted))
+    site.worker("quick")
+    assert api.ended(accepted[0].json())["status"] == "succeeded"
 
 
 def test_api_starts_without_redis(site):

@@ -51,7 +51,9 @@ def test_killed_worker(site, api):
     assert api.job(behind)["status"] == "queued"
 
 
-def test_message_lost_between_pop_and_claim(site, api):
+@pytest.mark.parametrize("clock_set_back_s", [0, 3600])
+def test_message_lost_between_pop_and_claim(site, api, clock_set_back_s):
+    site.redis.set(f"{keys.PREFIX}clock", (site.redis.time()[0] + clock_set_back_s) * 10**6)
     lost, kept = api.submit(*work.quick()), api.submit(*work.quick())
     lane = f"{keys.BROKER_PREFIX}quick"
     until(lambda: site.redis.llen(lane) == 2)
@@ -112,11 +114,12 @@ def test_job_that_kills_its_worker_fails_on_the_third_attempt(site, api):
 
 def test_sigterm_hands_back_and_is_no_loss(site, api):
     job = api.submit(*work.endless())
-    for attempt, whole_group in enumerate([False, True, False], start=1):
+    ways = [(signal.SIGTERM, False), (signal.SIGTERM, True), (signal.SIGINT, True)]
+    for attempt, (number, whole_group) in enumerate(ways, start=1):
         worker = site.worker("long")
         api.running(job, attempt)
         family = worker.family()
-        send(signal.SIGTERM, family if whole_group else family[:1])
+        send(number, family if whole_group else family[:1])
 
         assert worker.popen.wait(60) == 0
         assert not any(map(is_alive, family))
