@@ -17,6 +17,7 @@ from solvers.thrust._sqp import climb
 _DEGREE = 7
 _ROUNDS = 6
 _AIM = 1e-4  # inside each limit, as a logarithm; it grows with each round that falls short
+_AIM_FACTORS = {"pressure": 50}  # its correction moves most with the design
 _WORTH_ANOTHER_ROUND = 1e-3
 _BEYOND_DOUBT = 0.05
 _LEAST_PRESSURE_DOUBT = 0.02  # the lowest pressure may lie between the points at which it is read
@@ -82,7 +83,8 @@ def finish(problem: Problem, trial: Trial, tick: Tick, closely: bool = False) ->
             }
         else:
             shifts |= {
-                limit: margin - here.margins[limit].min() - aim for limit, margin in checked[1].items()
+                limit: margin - here.margins[limit].min() - aim * _AIM_FACTORS.get(limit, 1)
+                for limit, margin in checked[1].items()
             }
             if met and (best is None or checked[0].objective > best.objective):
                 best = checked[0]

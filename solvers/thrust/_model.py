@@ -43,6 +43,7 @@ class Model:
         self.grid = sparse_grid(tuple(problem.tolerances), False)
         self.running = bearing.running(problem.contact_film)
         self.shapes, self.parts = self.grid.spread(bearing, problem.tolerances)
+        self.least_log_spacing = problem.least_log_spacing() if "steepness" in problem.guards else 0.0
         self.weights = self.grid.weights if problem.expected else np.eye(1, len(self.parts))[0]
 
 
@@ -61,7 +62,7 @@ class Point:
         self._outputs = outputs.T
         self._squeeze = model.bearing.frequency * self._outputs[DAMPING]
         self._stiffness = np.hypot(self._outputs[SPRING], self._squeeze) + 1e-300
-        self._criteria = {limit: self._criterion(limit) for limit in (*problem.limits, "stability")}
+        self._criteria = {limit: self._criterion(limit) for limit in (*problem.limits, *problem.guards)}
         self._goal = self._pursuit(problem.pursued) if problem.pursued else self._objective()
         self.gain = float(self._goal[0][0])
         self.margins = {limit: rows for limit, (rows, _) in self._criteria.items()}
@@ -107,6 +108,8 @@ class Point:
         match limit:
             case "width":
                 return self._width()
+            case "steepness":
+                return self._steepness()
             case "scatter":
                 return self._scatter()
             case "pressure":
@@ -123,6 +126,11 @@ class Point:
         logs, by_design = log_groove_widths(self._modes.shapes[:1])
         rows = logs[0] + math.log(bearing.radius * bearing.pitch / self.model.problem.limits["width"])
         return rows, lambda _: by_design[0]
+
+    def _steepness(self) -> Criterion:
+        logs, by_design = log_groove_widths(self._modes.shapes[:1])
+        by_design[..., 1] = 0  # the width ratio cancels
+        return logs[0] - math.log(self.design[1]) - self.model.least_log_spacing, lambda _: by_design[0]
 
     def _scatter(self) -> Criterion:
         grid = self.model.grid

@@ -12,7 +12,9 @@ from solvers.thrust._scatter import Tolerances
 
 LEAST_SPRING = 0.2
 """The least k · (h + h_g) / W of any part. At zero the film is about to collapse; spirals have about 6."""
-SENSE = {"film": 1, "width": 1, "damping": 1, "scatter": -1, "torque": -1, "pressure": -1, "stability": 1}
+MOST_SHEAR = 25.0
+"""The largest |r θ′| at the seal radius. Steeper zigzags gain little, and the search's meshes misjudge them."""
+SENSE = {"film": 1, "width": 1, "damping": 1, "scatter": -1, "torque": -1, "pressure": -1}
 """Whether a limit wants its figure large or small in size."""
 _PENALTY = 6.0  # K goes as the film to the power −3, so cheating on the film never pays
 _NEARLY_MET = 3e-3
@@ -51,6 +53,17 @@ class Problem:
     def stiffness_unit(self) -> float:
         """Well below any useful stiffness: asinh of their ratio is a logarithm that survives a k of zero."""
         return 0.1 * self.load / (self.limits["film"] + self.high[0])
+
+    @property
+    def guards(self) -> tuple[str, ...]:
+        """The search's own limits. One on the groove width keeps grooves from zigzagging by itself."""
+        return ("stability",) if "width" in self.limits else ("stability", "steepness")
+
+    def least_log_spacing(self) -> float:
+        """The least ln(r / sqrt(1 + (r θ′)²)) allowed. It leaves room around the request's own grooves."""
+        own = self.bearing_of(1, np.clip(design_of(self.bearing), self.low, self.high))
+        spacing = own.narrowest_groove() / (own.radius * own.pitch * own.width)
+        return math.log(min(own.seal / MOST_SHEAR, spacing / 1.5))
 
     def margin(self, limit: str, value: float) -> float:
         """By how much a value meets a limit, as a logarithm of their ratio."""
