@@ -125,7 +125,8 @@ class ThrustLimits(Input):
 
     min_film_um: Annotated[float, about("The thinnest film allowed.", 5.0, ge=0.01, le=5000)] = 5.0
     min_groove_width_mm: Annotated[
-        float | None, about("The narrowest groove allowed at nominal: the tool's width.", 0.1, gt=0, le=5000)
+        float | None,
+        about("The narrowest groove allowed at nominal: the tool's width.", 0.1, ge=1e-6, le=5000),
     ] = None
     max_three_sigma_ratio: Annotated[
         float | None, about("The most scatter allowed, as 3σ(K) / E(K).", 0.2, ge=1e-4, le=100)

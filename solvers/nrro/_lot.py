@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betaincinv
 
 from schemas import Notice, Table
 from schemas.nrro import LotCause, LotQuantile, LotRunout, LotYield, NrroLotRequest, NrroLotResult
 from schemas.nrro._bearing import Direction, Surface
 from schemas.nrro._lines import Harmonic, first_order_lines, rolling_rates
 from solvers._progress import Checkpoints, Progress, no_progress
+from solvers._proportions import counted_interval
 from solvers._threads import ordered_map
 from solvers.nrro._mean_square import MeanSquares, calibrate
 from solvers.nrro._motion import Pulse, check_fits_groove
@@ -124,10 +124,9 @@ def _distribution(tally: Tally, direction: int, limit: float) -> LotRunout:
 
 
 def _yield(tally: Tally, confidence_percent: float) -> LotYield:
-    rejected, tail = int(tally.blamed.sum()), (1 - confidence_percent / 100) / 2
+    rejected = int(tally.blamed.sum())
     passed = tally.count - rejected
-    low = betaincinv(passed, rejected + 1, tail) if passed else 0
-    high = betaincinv(passed + 1, rejected, 1 - tail) if rejected else 1
+    low, high = counted_interval(passed, tally.count, confidence_percent / 100)
     return LotYield(
         percent=100 * passed / tally.count,
         interval_percent=[100 * low, 100 * high],

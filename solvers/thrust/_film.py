@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers._errors import SolverError
 from solvers.thrust._bearing import Bearing
 from solvers.thrust._mesh import node_count, ring_nodes
 from solvers.thrust._pulse import Tick, no_tick
@@ -22,7 +23,14 @@ def expand(
 ) -> Modes:
     """Reduce each shape about its (h / H)³. With a probe's weights, its reading has a gradient too."""
     used = [SQUEEZE, PUMP] + [FLING] * bool(bearing.density) + [PROBE] * bool(len(probe))
-    return Modes(shapes, lands, *reduce_shapes(mesh, shapes, lands, probe, np.array(used), steps))
+    try:
+        return Modes(shapes, lands, *reduce_shapes(mesh, shapes, lands, probe, np.array(used), steps))
+    except np.linalg.LinAlgError:
+        raise SolverError(
+            code="beyond_precision",
+            detail="The film's equations cannot be solved in double precision: the film is too thin for "
+            "such deep or steep grooves. Check the units, and narrow the bounds of a search.",
+        ) from None
 
 
 def land_share(film: Array | float, depth: Array | float) -> Array:

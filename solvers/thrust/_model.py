@@ -21,6 +21,7 @@ Criterion = tuple[Array, Callable[[Array], Array]]
 """Values, and the chain rule from the parts' slopes to their gradients."""
 
 _RINGS_PER_DEGREE = 10
+_LEAST_LAND = 1e-6  # modes about a thinner film serve no others
 _PRESSURE_SOFTNESS = 0.01  # of the pressure limit: the lowest pressure is a soft minimum over the nodes
 _ROW_SOFTNESS = 0.003
 _OUTPUT_OF = {"film": FILM, "torque": TORQUE, "damping": DAMPING}
@@ -55,7 +56,7 @@ class Point:
         move, shapes, self._parts = design - model.origin, model.shapes.copy(), model.parts.copy()
         shapes[:, WIDTH:] += move[1:]
         self._parts[:, 1] = np.abs(self._parts[:, 1] + move[0])
-        lands = np.full(len(shapes), land_share(model.film, design[0]))
+        lands = np.full(len(shapes), max(float(land_share(model.film, design[0])), _LEAST_LAND))
         self._modes = expand(model.bearing, model.mesh, shapes, lands)
         self._films = find_films(self._modes, model.running, self._parts, np.inf)
         outputs, self._pressures = respond(self._modes, model.running, self._parts, self._films)

@@ -13,7 +13,7 @@ from solvers.thrust._scatter import Tolerances
 LEAST_SPRING = 0.2
 """The least k · (h + h_g) / W of any part. At zero the film is about to collapse; spirals have about 6."""
 MOST_SHEAR = 25.0
-"""The largest |r θ′| at the seal radius. Steeper zigzags gain little, and the search's meshes misjudge them."""
+"""The largest |r θ′| at the seal radius. Steeper zigzags gain little, and meshes misjudge them."""
 SENSE = {"film": 1, "width": 1, "damping": 1, "scatter": -1, "torque": -1, "pressure": -1}
 """Whether a limit wants its figure large or small in size."""
 _PENALTY = 6.0  # K goes as the film to the power −3, so cheating on the film never pays

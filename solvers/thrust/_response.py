@@ -87,18 +87,16 @@ def film_at(land: float, depth: float) -> float:
 def find_films(modes: Modes, running: Running, parts: Array, reach: float) -> Array:
     """Each part's thickest stable film, among those whose (h / H)³ is within `reach` times the expansion's.
 
-    NaN if none carries the load, and the thickest within reach if that still does.
+    NaN if none carries the load, unless there is a contact; the thickest within reach if that still does.
     """
     films = np.empty(len(parts))
     for index in range(len(parts)):
         part, land = parts[index], modes.lands[int(parts[index, 0])]
-        floor = max(
-            film_at(land / reach, part[1]) if reach < np.inf else 0.0, THINNEST_FILM - running.contact
-        )
+        floor = running.contact / 1000 or max(film_at(land / reach, part[1]), THINNEST_FILM)
         thick = thin = min(_film_bound(modes, running, part), film_at(land * reach, part[1]))
         while thin > floor and _surplus(modes, running, part, thin)[0] < 0:
             thick, thin = thin, thin * _SCAN_RATIO
-        film = thin if thin > floor else np.nan
+        film = thin if thin > floor or running.contact else np.nan
         for _ in range(60 if floor < thin < thick else 0):  # Newton's method, kept inside the bracket
             surplus, spring = _surplus(modes, running, part, film)
             thin, thick = (film, thick) if surplus > 0 else (thin, film)

@@ -9,9 +9,10 @@ from scipy import special
 from schemas._base import Notice, Table
 from schemas.tolerance import ControlLimits, RejectRate, ToleranceCapabilityRequest, ToleranceCapabilityResult
 from solvers._progress import Progress, no_progress
+from solvers._proportions import counted_interval
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._measurements import filled_values, in_unit, is_constant, mean_of
-from solvers.tolerance._numbers import EPSILON, counted_interval, reject_rate
+from solvers.tolerance._numbers import EPSILON, reject_rate
 from solvers.tolerance._process import Subgroups, gauge_step, normality, subgroups
 from solvers.tolerance._tables import histogram_table, thinned
 

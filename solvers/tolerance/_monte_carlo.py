@@ -13,11 +13,12 @@ from schemas._base import Table
 from schemas.tolerance import RejectRate, ToleranceAnalyzeRequest
 from solvers._errors import SolverError
 from solvers._progress import Progress
+from solvers._proportions import counted_interval
 from solvers._threads import ordered_map
 from solvers.tolerance import _kernels
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._least_squares import Fit
-from solvers.tolerance._numbers import Z_95, counted_interval, exact, ratio, reject_rate
+from solvers.tolerance._numbers import Z_95, exact, ratio, reject_rate
 from solvers.tolerance._quantiles import StreamedQuantile
 from solvers.tolerance._sampling import Sampler
 from solvers.tolerance._tables import histogram_table

@@ -36,14 +36,6 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(quoted[:_MOST_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
-def counted_interval(count: int, total: int, confidence: float = 0.95) -> list[float]:
-    """Clopper and Pearson's exact interval for a proportion."""
-    tail = (1 - confidence) / 2
-    low = special.betaincinv(count, total - count + 1, tail) if count else 0.0
-    high = special.betaincinv(count + 1, total - count, 1 - tail) if count < total else 1.0
-    return [float(low), float(high)]
-
-
 def reject_rate(below: float, above: float, interval: Iterable[float], method: str) -> RejectRate:
     """From probabilities."""
     return RejectRate.model_validate(

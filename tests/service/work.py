@@ -23,7 +23,7 @@ def lot(seconds, **fields):
 
 def slow(**fields):
     """Long enough to interrupt, and short enough to see succeed."""
-    return lot(3, **fields)
+    return lot(1.5, **fields)
 
 
 def endless(**fields):

@@ -72,6 +72,7 @@ def _effect_bars(figure: Figure, effects: list[Json], field: str, title: str) ->
 
 def _sensitivity(figure: Figure, job: FinishedJob) -> None:
     _effect_bars(figure, job.result["effects"], "change_percent", "Change of {} (%)")
+    figure.suptitle("For a rise of 1% in each input")
 
 
 def _variance_shares(figure: Figure, job: FinishedJob) -> None:
