@@ -11,13 +11,13 @@ from benchmarks.thrust_baseline import Grid, RobustStart, equilibrium
 from benchmarks.timing import best_seconds, report
 from schemas.thrust import ThrustAnalyzeRequest, ThrustAnalyzeResult, ThrustBearing, ThrustOptimizeRequest
 from solvers import thrust
+from solvers._pulse import no_tick
 from solvers.thrust._assess import DEGREES, assess
 from solvers.thrust._film import FIRST_LAND, nominal_part, settle
 from solvers.thrust._finish import finish
 from solvers.thrust._mesh import build_mesh
 from solvers.thrust._model import Model
 from solvers.thrust._optimize import bearing_of, own_design
-from solvers.thrust._pulse import no_tick
 from solvers.thrust._response import DAMPING, FILM, SPRING
 from solvers.thrust._search import SEARCH_DEGREE
 from solvers.thrust._sqp import climb

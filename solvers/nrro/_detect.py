@@ -8,8 +8,8 @@ from numpy.polynomial.legendre import legfit, legval
 from numpy.typing import NDArray
 
 from schemas.nrro._diagnose import sampling_interval
+from solvers._pulse import Pulse
 from solvers.nrro._periodogram import HANN_BANDWIDTH, Periodogram
-from solvers.nrro._pulse import Reporter
 from solvers.nrro._sinusoids import Drift, Fit, Fitter, Sinusoids
 
 Floats = NDArray[np.float64]
@@ -42,17 +42,17 @@ class Detection:
         return far & (far.mean() <= 0.01)
 
 
-def detect(times: Floats, values: Floats, revolutions: float, lowest: float, reporter: Reporter) -> Detection:
+def detect(times: Floats, values: Floats, revolutions: float, lowest: float, pulse: Pulse) -> Detection:
     """`times` run from −1/2 to 1/2 over about `revolutions` turns. What is slower than `lowest` is drift."""
     offset, scale = float(np.median(values)), float(np.ptp(values)) or 1.0
     scaled = (values - offset) / scale
     drift = Drift(times, max(round(lowest * 0.75), 1))
     quantum = float(np.diff(np.unique(scaled)).min(initial=1))
-    search = _Search(times, Fitter(times, scaled, drift, reporter), lowest, quantum)
+    search = _Search(times, Fitter(times, scaled, drift, pulse.tick), lowest, quantum)
     warp = _coarse_warp(times, scaled - drift.of(scaled), revolutions)
     fit = search.fitter.refine(Sinusoids(np.empty(0), np.empty(0, complex), warp))
     for round_number in range(_MOST_ROUNDS):
-        reporter.report(1 - 0.8**round_number, f"{len(fit.sinusoids.frequencies)} lines found")
+        pulse.report(1 - 0.8**round_number, f"{len(fit.sinusoids.frequencies)} lines found")
         if not (peaks := search.next_peaks(fit)):
             break
         fit = search.without_collisions(search.fitter.refine(fit.sinusoids.plus(peaks)))
@@ -64,7 +64,7 @@ def detect(times: Floats, values: Floats, revolutions: float, lowest: float, rep
         Sinusoids(found.frequencies[order], found.amplitudes[order] * scale, found.warp),
         amplitude_sigmas * scale,
         frequency_sigmas,
-        offset + scale * (scaled - fit.residual - found.at(times, reporter)),
+        offset + scale * (scaled - fit.residual - found.at(times, pulse.tick)),
         scale * fit.residual,
         crowded,
     )
@@ -125,7 +125,7 @@ class _Search:
         return max(_FAINTEST * np.abs(fit.sinusoids.amplitudes).max(initial=0), rounding, 1e-6)
 
     def _periodogram(self, fit: Fit) -> Periodogram:
-        self.fitter.pulse()
+        self.fitter.tick()
         return Periodogram.of(fit.sinusoids.clock(self._times), fit.residual, self._interval)
 
 

@@ -11,15 +11,14 @@ from schemas.nrro import DiagnosedLine, NrroDiagnoseRequest, NrroDiagnoseResult
 from schemas.nrro._diagnose import sampling_interval
 from schemas.nrro._lines import Harmonic, Rates, rolling_rates
 from solvers._progress import Progress, no_progress, stage
+from solvers._pulse import Pulse, Tick
 from solvers.nrro._blame import Suspects, blame, suspects_of
 from solvers.nrro._detect import Detection, detect
 from solvers.nrro._identify import KNOWN, Identity, Tolerances, identify
 from solvers.nrro._measured import incomplete_rows
-from solvers.nrro._motion import Pulse
 from solvers.nrro._periodogram import Periodogram
 from solvers.nrro._point import frequencies
 from solvers.nrro._preload import preload
-from solvers.nrro._pulse import Reporter
 from solvers.nrro._tables import USUAL_SIGNAL_ROWS, thinned_spectra
 from solvers.nrro._trace_notices import line_notices, spike_notice
 
@@ -41,20 +40,20 @@ class _Trace:
 
 def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> NrroDiagnoseResult:
     """Find a trace's shaft speed and lines, part RRO from NRRO, and name the waviness behind each line."""
-    design, operation, reporter = request.bearing, request.operation, Reporter(progress)
+    design, operation, pulse = request.bearing, request.operation, Pulse(progress)
     bearing, suspects = preload(design, operation.preload_n), suspects_of(request)
     rates = rolling_rates(design, operation.rotating_ring, bearing.angle)
     trace = _search(request, suspects, rates, progress)
     found, duration = trace.found, trace.duration
-    reporter.report(0.9, "Naming the lines")
+    pulse.report(0.9, "Naming the lines")
     nominal = np.array(rates) * (operation.speed_rpm / 60 * duration)
     tolerances = Tolerances(request.speed_tolerance_percent / 100, request.slip_tolerance_percent / 100)
     known = [line for line in suspects if not line.repeatable]
-    identity = identify(found, known, nominal, tolerances, design.ball_count, reporter)
+    identity = identify(found, known, nominal, tolerances, design.ball_count, pulse.tick)
     lines = blame(found, identity, suspects, bearing, request.direction, 1 / duration)
     names = [next(iter(votes)) for votes in identity.names]
     repeats = np.array([name is not None and name.repeatable for name in names], dtype=bool)
-    rro = found.sinusoids.only(repeats).at(trace.times, reporter)
+    rro = found.sinusoids.only(repeats).at(trace.times, pulse.tick)
     nrro = trace.readings - found.drift - rro
     shaft, cage, spin = identity.speeds / duration
     result = NrroDiagnoseResult(
@@ -78,7 +77,7 @@ def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> 
     )
     return result._with_tables(
         time_signal=_signal_table(trace, rro, nrro),
-        spectrum=_spectrum_table(result, found.sinusoids.clock(trace.times), rro, nrro, reporter),
+        spectrum=_spectrum_table(result, found.sinusoids.clock(trace.times), rro, nrro, pulse.tick),
         lines=_line_table(lines),
     )
 
@@ -91,13 +90,13 @@ def _search(request: NrroDiagnoseRequest, suspects: Suspects, rates: Rates, prog
     times = (seconds - seconds[0] - np.ptp(seconds) / 2) / duration
     revolutions = request.operation.speed_rpm / 60 * duration
     lowest = _lowest_frequency(suspects, rates, revolutions)
-    found = detect(times, readings, revolutions, lowest, Reporter(stage(progress, 0, 0.6)))
+    found = detect(times, readings, revolutions, lowest, Pulse(stage(progress, 0, 0.6)))
     notices = incomplete_rows("", request, len(times))
     if (spikes := found.spikes()).any():
         notices.append(spike_notice(seconds[spikes]))
         seconds, times, readings = seconds[~spikes], times[~spikes], readings[~spikes]
         del found
-        found = detect(times, readings, revolutions, lowest, Reporter(stage(progress, 0.6, 0.9)))
+        found = detect(times, readings, revolutions, lowest, Pulse(stage(progress, 0.6, 0.9)))
     return _Trace(seconds, times, duration, readings, found, notices)
 
 
@@ -131,13 +130,13 @@ def _signal_table(trace: _Trace, rro: Floats, nrro: Floats) -> Table:
 
 
 def _spectrum_table(
-    result: NrroDiagnoseResult, clock: Floats, rro: Floats, nrro: Floats, pulse: Pulse
+    result: NrroDiagnoseResult, clock: Floats, rro: Floats, nrro: Floats, tick: Tick
 ) -> Table:
     spectra: dict[str, Floats] = {}
     interval = sampling_interval(clock)
     highest = max([20 * result.frequencies_hz.shaft, *(1.25 * line.frequency_hz for line in result.lines)])
     for name, values in (("measured_nm", rro + nrro), ("nrro_nm", nrro)):
-        pulse()
+        tick()
         found = Periodogram.of(clock, values, interval)
         spectra |= thinned_spectra(
             found.frequencies * result.resolution_hz, highest, **{name: found.amplitudes}

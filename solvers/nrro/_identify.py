@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.nrro._lines import Harmonic
+from solvers._pulse import Tick
 from solvers.nrro._detect import Detection
-from solvers.nrro._motion import Pulse
 
 Floats = NDArray[np.float64]
 
@@ -61,7 +61,7 @@ def identify(
     nominal: Floats,
     tolerances: Tolerances,
     ball_count: int,
-    pulse: Pulse,
+    tick: Tick,
 ) -> Identity:
     """Match the lines to the `known` harmonics and to multiples of the shaft speed."""
     frequencies, amplitudes = found.sinusoids.frequencies, np.abs(found.sinusoids.amplitudes)
@@ -74,7 +74,7 @@ def identify(
     no_fundamental = np.all(np.abs(frequencies / nominal[0] - 1) > 1.05 * tolerances.speed)
     for frequency, sigma, amplitude in zip(frequencies, found.frequency_sigmas, amplitudes, strict=True):
         names = _within_reach(frequency, lines, nominal, tolerances)
-        pulse()
+        tick()
         partners = np.sort(frequencies[amplitudes > amplitude / 5])
         priors = _log_priors(names, ball_count) + _lone_sideband_penalty(beam, names, frequency, partners)
         priors += math.log(_LONE_OVERTONE) * (no_fundamental & (names[:, 0] > 1) & ~names[:, 1:].any(axis=1))

@@ -11,14 +11,14 @@ from schemas.nrro._bearing import Direction, Surface
 from schemas.nrro._lines import Harmonic, first_order_lines, rolling_rates
 from solvers._progress import Checkpoints, Progress, no_progress
 from solvers._proportions import counted_interval
+from solvers._pulse import Pacer, Pulse, Tick
 from solvers._threads import ordered_map
 from solvers.nrro._mean_square import MeanSquares, calibrate
-from solvers.nrro._motion import Pulse, check_fits_groove
+from solvers.nrro._motion import check_fits_groove
 from solvers.nrro._notices import pressure_notices, resonance_notices
 from solvers.nrro._point import NM
 from solvers.nrro._population import Batch, Population
 from solvers.nrro._preload import preload
-from solvers.nrro._pulse import Pacer, Reporter
 from solvers.nrro._tally import Tally
 
 _PILOT_BEARINGS = 16
@@ -36,19 +36,21 @@ def lot(
     checkpoints: Checkpoints | None = None,
 ) -> NrroLotResult:
     """Draw bearings at random and solve each: the distribution of NRRO, the yield and the causes."""
-    reporter, population = Reporter(progress), Population(request)
-    reporter.report(0, "Choosing the resolution")
+    pulse, population = Pulse(progress), Population(request)
+    pulse.report(0, "Choosing the resolution")
     seed = np.random.SeedSequence(request.seed).entropy
     pilot = population.draw(np.random.default_rng(np.random.SeedSequence(seed)), _PILOT_BEARINGS)
     check_fits_groove(preload(request.bearing, request.operation.preload_n), pilot.waves.heights.mean(axis=0))
-    solver, error = calibrate(population, pilot, reporter)
+    solver, error = calibrate(population, pilot, pulse.tick)
     each = max(solver.lattice.size, pilot.waves.weights[0].size)
     size = min(_BATCH_BEARINGS, max(_BATCH_NUMBERS // each, 1))
 
     def count_batch(first: int) -> Tally:
         # A stream for each batch makes the draws independent of threads and of resumption.
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(first,)))
-        return _count(request, solver, population.draw(random, min(size, request.bearings - first)), reporter)
+        return _count(
+            request, solver, population.draw(random, min(size, request.bearings - first)), pulse.tick
+        )
 
     checkpoints = {} if checkpoints is None else checkpoints
     tally = Tally.from_json(checkpoints["tally"]) if "tally" in checkpoints else count_batch(0)
@@ -57,7 +59,7 @@ def lot(
         tally.add(more)
         if pacer.due():
             checkpoints["tally"] = tally.to_json()
-        reporter.report(tally.count / request.bearings, f"Bearing {tally.count} of {request.bearings}")
+        pulse.report(tally.count / request.bearings, f"Bearing {tally.count} of {request.bearings}")
     return _result(request, population, tally, error)
 
 
@@ -67,8 +69,8 @@ def _limits(request: NrroLotRequest) -> NDArray[np.float64]:
     )
 
 
-def _count(request: NrroLotRequest, solver: MeanSquares, batch: Batch, pulse: Pulse) -> Tally:
-    parts, contacts = solver.solve(batch, pulse)
+def _count(request: NrroLotRequest, solver: MeanSquares, batch: Batch, tick: Tick) -> Tally:
+    parts, contacts = solver.solve(batch, tick)
     least, most, _ = contacts.T
     pressure = float(np.max(batch.bearings.pressure * np.sqrt(most)))
     settings = np.column_stack([batch.clearances_um, batch.bearings.preload])

@@ -14,8 +14,9 @@ from scipy.fft import rfft
 
 from schemas.nrro._lines import Harmonic
 from solvers._compiled import kernel
+from solvers._pulse import Tick
 from solvers.nrro._lattice import Complexes, Integers, Lattice, locate
-from solvers.nrro._motion import Pulse, X, Z, move_each
+from solvers.nrro._motion import X, Z, move_each
 from solvers.nrro._population import Batch, Population
 from solvers.nrro._spectrum import rro_harmonics
 from solvers.nrro._waves import seats
@@ -69,13 +70,13 @@ class MeanSquares:
         rro = locate(lattice, rro_harmonics(turning))[0]
         self._counted[np.minimum(rro, lattice.size - rro)] = self._counted[-1] = False
 
-    def solve(self, batch: Batch, pulse: Pulse) -> tuple[Floats, Floats]:
+    def solve(self, batch: Batch, tick: Tick) -> tuple[Floats, Floats]:
         """`parts[bearing, radial or axial, wave]` in m², and the contacts.
 
         One more "wave" at the end holds what nonlinearity adds.
         """
         weights, lattice = batch.waves.weights, self.lattice
-        motion, contacts = move_each(batch.bearings, batch.waves, lattice.path, pulse)
+        motion, contacts = move_each(batch.bearings, batch.waves, lattice.path, tick)
         parts = np.zeros((2, len(weights), weights.shape[1] + 1))
         for direction, (axis, linear) in enumerate(zip((X, Z), self._directions, strict=True)):
             terms = np.einsum("btk,tk->bt", weights[:, linear.waves], linear.projections, order="C")
@@ -91,13 +92,13 @@ def rms(parts: Floats) -> Floats:
     return np.sqrt(np.maximum(parts.sum(axis=2), 0))
 
 
-def calibrate(population: Population, pilot: Batch, pulse: Pulse) -> tuple[MeanSquares, float]:
+def calibrate(population: Population, pilot: Batch, tick: Tick) -> tuple[MeanSquares, float]:
     """The smallest lattice found that gives a pilot batch the rms of a far finer one, and its error."""
     random, ball_count = np.random.default_rng(0), pilot.bearings.ball_count
 
     def trial(size: int) -> tuple[MeanSquares, Floats]:
         solver = MeanSquares(population, ball_count, Lattice.draw(size, random))
-        return solver, rms(solver.solve(pilot, pulse)[0])
+        return solver, rms(solver.solve(pilot, tick)[0])
 
     for doublings in itertools.count():
         size = _SMALLEST_LATTICE * 2**doublings

@@ -12,7 +12,7 @@ from schemas import Notice, Table
 from schemas.nrro import MeasuredWaviness, NrroDiagnoseRequest, Waviness, WavinessAsRead, WavinessOrder
 from schemas.nrro._simulate import WavyBearingRequest
 from schemas.nrro._waviness import USUAL_TRACE_ORDER
-from solvers.nrro._motion import Pulse
+from solvers._pulse import Tick
 from solvers.nrro._waves import Source
 
 _ORDERS_SHOWN = 20
@@ -37,11 +37,11 @@ class Form:
         }
 
 
-def read_form(request: WavyBearingRequest, pulse: Pulse) -> Form:
+def read_form(request: WavyBearingRequest, tick: Tick) -> Form:
     """Stated waviness, size errors and measurements together."""
     form = Form([*map(stated_source, request.waviness), *size_sources(request)], [], [])
     for index, entry in enumerate(request.measured_waviness):
-        amplitudes, as_read = _read_table(entry) if entry.angle_column is None else _read_trace(entry, pulse)
+        amplitudes, as_read = _read_table(entry) if entry.angle_column is None else _read_trace(entry, tick)
         form.sources.extend(
             Source(entry.surface, n, value * 1e-6, entry.ball) for n, value in amplitudes.items()
         )
@@ -61,7 +61,7 @@ def size_sources(request: WavyBearingRequest) -> list[Source]:
 
 
 def fit_orders(
-    angles: NDArray[np.float64], deviations: NDArray[np.float64], highest: int, pulse: Pulse
+    angles: NDArray[np.float64], deviations: NDArray[np.float64], highest: int, tick: Tick
 ) -> tuple[NDArray[np.complex128], float]:
     """Complex amplitudes of orders 0 to `highest`, and the rms of what they leave.
 
@@ -80,7 +80,7 @@ def fit_orders(
     for order in range(2 * highest + 1):
         moments[order], projections[order] = terms.sum(), terms @ values
         terms *= turn
-        pulse()
+        tick()
     both_sides = np.concatenate([projections[highest:0:-1].conj(), projections[: highest + 1]])
     coefficients = solve_toeplitz((moments, moments.conj()), both_sides)
     left = weights @ values**2 - np.vdot(coefficients, both_sides).real
@@ -89,10 +89,10 @@ def fit_orders(
     return amplitudes, math.sqrt(max(left, 0))
 
 
-def _read_trace(entry: MeasuredWaviness, pulse: Pulse) -> tuple[dict[int, complex], WavinessAsRead]:
+def _read_trace(entry: MeasuredWaviness, tick: Tick) -> tuple[dict[int, complex], WavinessAsRead]:
     angles, deviations = entry._trace()
     highest = entry.max_order or min(USUAL_TRACE_ORDER, entry._resolved_order())
-    fitted, residual = fit_orders(angles, deviations, highest, pulse)
+    fitted, residual = fit_orders(angles, deviations, highest, tick)
     amplitudes = {order: complex(fitted[order]) for order in range(2, highest + 1)}
     return amplitudes, _as_read(entry, amplitudes, len(angles), float(abs(fitted[1])), residual)
 

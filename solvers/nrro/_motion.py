@@ -1,7 +1,6 @@
 """The shaft's motion while the three angles advance in even steps: in time, or across a lattice."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,19 +9,13 @@ from numpy.typing import NDArray
 
 from schemas.nrro._simulate import step_seconds
 from solvers._errors import SolverError
+from solvers._pulse import Tick, no_tick
 from solvers.nrro import _newton
 from solvers.nrro._preload import Preloaded
 from solvers.nrro._waves import Waves, seats
 
 X, Y, Z = range(3)
 _CALL_SECONDS = 0.005  # lost contact can make a call fifty times longer
-
-Pulse = Callable[[], None]
-"""Called between pieces of work, so that a job can report, or stop."""
-
-
-def no_pulse() -> None:
-    """Ignore the pulse."""
 
 
 class Path(NamedTuple):
@@ -62,7 +55,7 @@ def check_fits_groove(bearing: Preloaded, heights: NDArray[np.float64]) -> None:
 
 
 def move_each(
-    bearings: Preloaded, waves: Waves, path: Path, pulse: Pulse = no_pulse
+    bearings: Preloaded, waves: Waves, path: Path, tick: Tick = no_tick
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """`motion[bearing, xyz, instant]` in m from the preloaded position, and rows of each one's `Contact`."""
     count, directions = len(bearings.scaled), seats(bearings.ball_count)
@@ -71,7 +64,7 @@ def move_each(
     blocks = _CALL_SECONDS / (count * _newton.BLOCK * step_seconds(len(directions), len(waves.harmonics)))
     piece = _newton.BLOCK * math.ceil(blocks)
     for first in range(0, path.steps, piece):
-        pulse()
+        tick()
         span = path.start, path.step, first, min(first + piece, path.steps)
         if _newton.follow(bearings.scaled, units, directions, waves.harmonics, weights, *span, motion, met):
             raise SolverError(
@@ -83,9 +76,9 @@ def move_each(
 
 
 def move(
-    bearing: Preloaded, waves: Waves, path: Path, pulse: Pulse = no_pulse
+    bearing: Preloaded, waves: Waves, path: Path, tick: Tick = no_tick
 ) -> tuple[NDArray[np.float64], Contact]:
     """`motion[xyz, instant]` of one bearing, and its contacts."""
-    motion, met = move_each(bearing, waves, path, pulse)
+    motion, met = move_each(bearing, waves, path, tick)
     least, most, loose = met[0].tolist()
     return motion[0], Contact(least, most, loose > 0)

@@ -9,7 +9,8 @@ from schemas.nrro import BearingFrequencies, RadialAndAxial, RunoutSampling
 from schemas.nrro._bearing import Ring
 from schemas.nrro._lines import Harmonic, Rates, rolling_rates
 from schemas.nrro._simulate import WavyBearingRequest
-from solvers.nrro._motion import Contact, Pulse, check_fits_groove
+from solvers._pulse import Tick
+from solvers.nrro._motion import Contact, check_fits_groove
 from solvers.nrro._notices import (
     contact_notices,
     convergence_notices,
@@ -49,13 +50,13 @@ class Point:
 
 
 def solve_point(
-    request: WavyBearingRequest, bearing: Preloaded, waves: Waves, follow: Sequence[Harmonic], pulse: Pulse
+    request: WavyBearingRequest, bearing: Preloaded, waves: Waves, follow: Sequence[Harmonic], tick: Tick
 ) -> tuple[Point, Record]:
     """The spectrum, and then the record in time that suits it."""
     check_fits_groove(bearing, waves.heights)
     rates = rolling_rates(request.bearing, request.operation.rotating_ring, bearing.angle)
-    spectrum = find_spectrum(bearing, waves, follow, pulse)
-    signal = record(bearing, waves, spectrum, rates, request.sampling or RunoutSampling(), pulse)
+    spectrum = find_spectrum(bearing, waves, follow, tick)
+    signal = record(bearing, waves, spectrum, rates, request.sampling or RunoutSampling(), tick)
     contact = spectrum.contact | signal.contact
     notices = [
         *contact_notices(contact),

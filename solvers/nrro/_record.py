@@ -11,7 +11,8 @@ from schemas.nrro import RunoutSampling
 from schemas.nrro._lines import Harmonic, Rates
 from schemas.nrro._simulate import MAX_STEPS
 from solvers._errors import SolverError
-from solvers.nrro._motion import Contact, Path, Pulse, move
+from solvers._pulse import Tick
+from solvers.nrro._motion import Contact, Path, move
 from solvers.nrro._preload import Preloaded
 from solvers.nrro._spectrum import Spectrum
 from solvers.nrro._waves import Waves
@@ -41,7 +42,7 @@ class Record:
 
 
 def record(
-    bearing: Preloaded, waves: Waves, spectrum: Spectrum, rates: Rates, asked: RunoutSampling, pulse: Pulse
+    bearing: Preloaded, waves: Waves, spectrum: Spectrum, rates: Rates, asked: RunoutSampling, tick: Tick
 ) -> Record:
     """Run the bearing from the instant when all three angles are zero."""
     strong = spectrum.lines_above(0.05)
@@ -55,7 +56,7 @@ def record(
     wanted = _power_of_two(max(_USUAL_REVOLUTIONS, 2 * _BEATS_TO_SEPARATE / gap))
     revolutions = asked.revolutions or min(wanted, max(_USUAL_MOST_STEPS // samples, 16))
     motion, contact = move(
-        bearing, waves, Path(np.zeros(3), np.array(rates) / samples, samples * revolutions), pulse
+        bearing, waves, Path(np.zeros(3), np.array(rates) / samples, samples * revolutions), tick
     )
     rro, nrro = rro_waveform(spectrum, samples), motion.reshape(3, revolutions, samples)
     nrro -= (rro + spectrum.rro[:, :1].real)[:, None, :]

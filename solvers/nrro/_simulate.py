@@ -14,6 +14,7 @@ from schemas.nrro import (
     SourceRunout,
 )
 from solvers._progress import Progress, no_progress
+from solvers._pulse import Pulse
 from solvers.nrro._measured import read_form, size_sources, stated_source
 from solvers.nrro._motion import X, Y, Z
 from solvers.nrro._notices import convergence_notices
@@ -26,7 +27,6 @@ from solvers.nrro._point import (
     stiffness,
 )
 from solvers.nrro._preload import preload
-from solvers.nrro._pulse import Reporter
 from solvers.nrro._record import Record, rro_waveform
 from solvers.nrro._spectrum import Lines, find_spectrum
 from solvers.nrro._tables import USUAL_SIGNAL_ROWS, amplitude_spectrum, thinned_spectra
@@ -38,14 +38,14 @@ _LINES_A_SOURCE = 5
 
 def simulate(request: NrroSimulateRequest, progress: Progress = no_progress) -> NrroSimulateResult:
     """Radial and axial run-out of a wavy ball bearing under axial preload (Kim, Choi and Yoon)."""
-    design, operation, reporter = request.bearing, request.operation, Reporter(progress)
-    form = read_form(request, reporter)
-    reporter.report(0.1, "Solving the contacts")
+    design, operation, pulse = request.bearing, request.operation, Pulse(progress)
+    form = read_form(request, pulse.tick)
+    pulse.report(0.1, "Solving the contacts")
     bearing = preload(design, operation.preload_n)
     waves = gather(form.sources, design.ball_count, operation.rotating_ring)
-    point, signal = solve_point(request, bearing, waves, (), reporter)
-    sources, source_notices = _each_alone(request, point, reporter) if request.each_source_alone else ([], [])
-    reporter.report(0.95, "Making the tables")
+    point, signal = solve_point(request, bearing, waves, (), pulse.tick)
+    sources, source_notices = _each_alone(request, point, pulse) if request.each_source_alone else ([], [])
+    pulse.report(0.95, "Making the tables")
     shaft_hz = operation.speed_rpm / 60
     shaft, cage, spin = (rate * shaft_hz for rate in point.rates)
     resonance = point.resonance_notices(operation.speed_rpm, operation.rotor_mass_g)
@@ -108,15 +108,15 @@ def _listed(point: Point, lines: Lines, speed_rpm: float) -> list[RunoutLine]:
 
 
 def _each_alone(
-    request: NrroSimulateRequest, point: Point, reporter: Reporter
+    request: NrroSimulateRequest, point: Point, pulse: Pulse
 ) -> tuple[list[SourceRunout], list[Notice]]:
     groups = [[stated_source(wave)] for wave in request.waviness]
     groups += [sizes] if (sizes := size_sources(request)) else []
     answers, notices, speed_rpm = [], [], request.operation.speed_rpm
     for index, group in enumerate(groups):
-        reporter.report(0.5 + 0.4 * index / len(groups), f"Source {index + 1} of {len(groups)}")
+        pulse.report(0.5 + 0.4 * index / len(groups), f"Source {index + 1} of {len(groups)}")
         waves = gather(group, request.bearing.ball_count, request.operation.rotating_ring)
-        spectrum = find_spectrum(point.bearing, waves, pulse=reporter)
+        spectrum = find_spectrum(point.bearing, waves, tick=pulse.tick)
         notices += convergence_notices(spectrum)
         answers.append(
             SourceRunout(

@@ -12,7 +12,7 @@ from numpy.polynomial.legendre import legder, legval, legvander
 from numpy.typing import NDArray
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from solvers.nrro._motion import Pulse
+from solvers._pulse import Tick
 
 Floats = NDArray[np.float64]
 
@@ -74,11 +74,11 @@ class Sinusoids:
         amplitudes = np.append(self.amplitudes, np.zeros(len(frequencies))).astype(complex)
         return replace(self, frequencies=np.append(self.frequencies, frequencies), amplitudes=amplitudes)
 
-    def at(self, times: Floats, pulse: Pulse) -> Floats:
+    def at(self, times: Floats, tick: Tick) -> Floats:
         values, clock = np.empty(len(times)), self.clock(times)
         real, imaginary = self.amplitudes.real.astype(np.float32), self.amplitudes.imag.astype(np.float32)
         for first in range(0, len(times), _CHUNK):
-            pulse()
+            tick()
             cosines, sines = self._waves(clock[first : first + _CHUNK])
             values[first : first + _CHUNK] = real @ cosines - imaginary @ sines
         return values
@@ -121,8 +121,8 @@ class Fit:
 class Fitter:
     """Gauss and Newton's method on one trace."""
 
-    def __init__(self, times: Floats, values: Floats, drift: Drift, pulse: Pulse) -> None:
-        self._times, self._values, self._drift, self.pulse = times, values, drift, pulse
+    def __init__(self, times: Floats, values: Floats, drift: Drift, tick: Tick) -> None:
+        self._times, self._values, self._drift, self.tick = times, values, drift, tick
 
     def refine(self, sinusoids: Sinusoids) -> Fit:
         residual = self._residual(sinusoids)
@@ -143,14 +143,14 @@ class Fitter:
         return Fit(sinusoids, residual, normal)
 
     def _residual(self, sinusoids: Sinusoids) -> Floats:
-        rest = self._values - sinusoids.at(self._times, self.pulse)
+        rest = self._values - sinusoids.at(self._times, self.tick)
         return rest - self._drift.of(rest)
 
     def _normal_equations(self, sinusoids: Sinusoids, residual: Floats) -> tuple[Floats, Floats]:
         size = 3 * len(sinusoids.frequencies) + 2 * len(sinusoids.warp) + 1
         normal, gradient = np.zeros((size, size)), np.zeros(size)
         for first in range(0, len(residual), _CHUNK):
-            self.pulse()
+            self.tick()
             rows = sinusoids.derivatives(self._times[first : first + _CHUNK])
             normal += rows @ rows.T
             gradient += rows @ residual[first : first + _CHUNK].astype(np.float32)

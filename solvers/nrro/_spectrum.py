@@ -15,6 +15,7 @@ from scipy.fft import rfft
 
 from schemas.nrro._bearing import Direction
 from schemas.nrro._lines import Harmonic
+from solvers._pulse import Tick, no_tick
 from solvers.nrro._lattice import (
     Complexes,
     Floats,
@@ -27,7 +28,7 @@ from solvers.nrro._lattice import (
     confirm,
     name_peaks,
 )
-from solvers.nrro._motion import Contact, Pulse, X, Z, move, no_pulse
+from solvers.nrro._motion import Contact, X, Z, move
 from solvers.nrro._preload import Preloaded
 from solvers.nrro._waves import Waves
 
@@ -72,7 +73,7 @@ class Spectrum:
 
 
 def find_spectrum(
-    bearing: Preloaded, waves: Waves, follow: Sequence[Harmonic] = (), pulse: Pulse = no_pulse
+    bearing: Preloaded, waves: Waves, follow: Sequence[Harmonic] = (), tick: Tick = no_tick
 ) -> Spectrum:
     """Sample ever finer lattices, until the last three agree on every line that is worth reporting."""
     random, orders = np.random.default_rng(0), waves.highest_orders
@@ -87,14 +88,14 @@ def find_spectrum(
     with ExitStack() as held:
         for _ in range(_MOST_ROUNDS):
             lattice = Lattice.draw(size, random)
-            motion, met = move(bearing, waves, lattice.path, pulse)
+            motion, met = move(bearing, waves, lattice.path, tick)
             contact |= met
             samples = [(lattice, rfft(motion, norm="forward")), *samples[:2]]
             if len(samples) < 3:
                 continue
             reaches = _reaches(orders, size)
             for axis, search in searches.items():
-                pulse()
+                tick()
                 search.update(*_along(axis, samples), reaches)
             if all(search.converged for search in searches.values()):
                 break

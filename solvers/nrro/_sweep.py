@@ -22,12 +22,12 @@ from schemas.nrro._simulate import MAX_STEPS
 from schemas.nrro._sweep import MAX_FOLLOWED_LINES
 from solvers._errors import SolverError
 from solvers._progress import Checkpoints, Progress, no_progress
+from solvers._pulse import Pacer, Pulse, Tick
 from solvers._threads import ordered_map
 from solvers.nrro._measured import read_form
-from solvers.nrro._motion import Pulse, X, Z, check_fits_groove
+from solvers.nrro._motion import X, Z, check_fits_groove
 from solvers.nrro._point import NM, natural_frequencies, solve_point, stiffness
 from solvers.nrro._preload import Preloaded, preload
-from solvers.nrro._pulse import Pacer, Reporter
 from solvers.nrro._spectrum import find_spectrum
 from solvers.nrro._waves import Waves, gather
 
@@ -54,13 +54,13 @@ def sweep(
     checkpoints: Checkpoints | None = None,
 ) -> NrroSweepResult:
     """Run-out at every combination, the Pareto set of radial against axial NRRO, and the best point."""
-    plan, reporter = request.sweep, Reporter(progress)
-    form = read_form(request, reporter)
+    plan, pulse = request.sweep, Pulse(progress)
+    form = read_form(request, pulse.tick)
     waves = gather(form.sources, request.bearing.ball_count, request.operation.rotating_ring)
     sampling = request.sampling or RunoutSampling()
     # Long records are large, so fewer are made at once.
     threads = min(threads, max(MAX_STEPS // sampling._steps(), 1))
-    solved = _solve_all(request, waves, reporter, threads, {} if checkpoints is None else checkpoints)
+    solved = _solve_all(request, waves, pulse, threads, {} if checkpoints is None else checkpoints)
     points = [point for point, _ in solved]
     pareto = pareto_set([(point.radial_nrro_rms_nm, point.axial_nrro_rms_nm) for point in points])
     best = _best(points, plan)
@@ -91,7 +91,7 @@ def pareto_set(pairs: Sequence[tuple[float, float]]) -> list[int]:
 
 
 def _solve_all(
-    request: NrroSweepRequest, waves: Waves, reporter: Reporter, threads: int, checkpoints: Checkpoints
+    request: NrroSweepRequest, waves: Waves, pulse: Pulse, threads: int, checkpoints: Checkpoints
 ) -> list[_Solved]:
     plan = request.sweep
     clearances: Sequence[float | None] = plan.radial_clearance_um or [None]
@@ -99,7 +99,7 @@ def _solve_all(
     settings = [*itertools.starmap(_Setting, itertools.product(preloads, clearances))]
     speeds = plan.speed_rpm or [request.operation.speed_rpm]
     follow = _lines_to_follow(
-        request, _preloaded(request, settings[0]), waves, len(settings) * len(speeds), reporter
+        request, _preloaded(request, settings[0]), waves, len(settings) * len(speeds), pulse.tick
     )
     solved: list[_Solved] = []
     while saved := checkpoints.get(f"from-{len(solved)}"):
@@ -107,7 +107,7 @@ def _solve_all(
 
     def solve(number: int) -> list[_Solved]:
         return _solve_setting(
-            request, settings[number], number * len(speeds), speeds, waves, follow, reporter
+            request, settings[number], number * len(speeds), speeds, waves, follow, pulse.tick
         )
 
     pacer, kept, total = Pacer(), len(solved), len(settings) * len(speeds)
@@ -116,7 +116,7 @@ def _solve_all(
         if pacer.due():
             checkpoints[f"from-{kept}"] = _SAVED.dump_json(solved[kept:]).decode()
             kept = len(solved)
-        reporter.report(len(solved) / total, f"Point {len(solved)} of {total}")
+        pulse.report(len(solved) / total, f"Point {len(solved)} of {total}")
     return solved
 
 
@@ -126,12 +126,12 @@ def _preloaded(request: NrroSweepRequest, setting: _Setting) -> Preloaded:
 
 
 def _lines_to_follow(
-    request: NrroSweepRequest, first: Preloaded, waves: Waves, points: int, pulse: Pulse
+    request: NrroSweepRequest, first: Preloaded, waves: Waves, points: int, tick: Tick
 ) -> list[Harmonic]:
     if request.sweep.follow_lines:
         return [*dict.fromkeys(filter(None, map(parse_label, request.sweep.follow_lines)))]
     check_fits_groove(first, waves.heights)
-    strong = find_spectrum(first, waves, pulse=pulse).lines_above(0.05)
+    strong = find_spectrum(first, waves, tick=tick).lines_above(0.05)
     by_turns = filter(None, itertools.chain(*itertools.zip_longest(strong["radial"], strong["axial"])))
     most = min(max(_USUAL_FOLLOWED_VALUES // points, 4), MAX_FOLLOWED_LINES // 2)
     return [*dict.fromkeys(by_turns)][:most]
@@ -144,13 +144,13 @@ def _solve_setting(
     speeds: Sequence[float],
     waves: Waves,
     follow: Sequence[Harmonic],
-    pulse: Pulse,
+    tick: Tick,
 ) -> list[_Solved]:
     """One solve serves every speed."""
     design, plan, mass_g = request.bearing, request.sweep, request.operation.rotor_mass_g
     clearance_um = design._clearance_um() if setting.clearance_um is None else setting.clearance_um
     try:
-        point, signal = solve_point(request, _preloaded(request, setting), waves, follow, pulse)
+        point, signal = solve_point(request, _preloaded(request, setting), waves, follow, tick)
     except SolverError as error:
         error.detail = f"At {setting.preload_n:g} N and {clearance_um:.4g} µm: {error.detail}"
         raise

@@ -13,8 +13,8 @@ from schemas.thrust import (
 )
 from schemas.thrust._analyze import DesignRequest
 from solvers._progress import Progress, no_progress
+from solvers._pulse import Pulse, Tick
 from solvers.thrust._assess import Assessment, Solution, assess
-from solvers.thrust._pulse import Pulse, Tick
 from solvers.thrust._response import DAMPING, FILM, LOAD, SPRING, TORQUE
 from solvers.thrust._scatter import roughness
 from solvers.thrust._tables import bearing_tables

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from solvers._errors import SolverError
+from solvers._pulse import Tick, no_tick
 from solvers.thrust._bearing import Bearing
 from solvers.thrust._film import FIRST_LAND, greatest_load, land_share, pressure_range, settle
 from solvers.thrust._mesh import build_mesh, working_bytes
-from solvers.thrust._pulse import Tick, no_tick
 from solvers.thrust._response import DAMPING, FILM, LOAD, OUTPUTS, SPRING, TORQUE
 from solvers.thrust._reynolds import Array, Mesh
 from solvers.thrust._scatter import Grid, Tolerances, sparse_grid

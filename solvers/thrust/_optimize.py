@@ -14,9 +14,9 @@ from schemas.thrust import (
 from schemas.thrust._optimize import SearchRequest
 from solvers._errors import SolverError
 from solvers._progress import Progress, no_progress
+from solvers._pulse import Pulse
 from solvers.thrust._analyze import assess_request, performance
 from solvers.thrust._problem import Optimum, Problem, Trial, design_of
-from solvers.thrust._pulse import Pulse
 from solvers.thrust._search import Search
 from solvers.thrust._solve import Obstacle, solve
 from solvers.thrust._tables import bearing_tables

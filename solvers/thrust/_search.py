@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from schemas.thrust._optimize import FEWEST_COUNTS
+from solvers._pulse import Pulse
 from solvers.thrust._problem import Problem, Trial
-from solvers.thrust._pulse import Pulse
 from solvers.thrust._screen import screen, shears, with_shears
 from solvers.thrust._sqp import improve
 

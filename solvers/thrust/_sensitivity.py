@@ -10,10 +10,10 @@ from schemas._base import Table
 from schemas.thrust import ThrustEffect, ThrustResponse, ThrustSensitivityRequest, ThrustSensitivityResult
 from solvers._errors import SolverError
 from solvers._progress import Progress, no_progress
+from solvers._pulse import Pulse
 from solvers.thrust._analyze import assess_request, performance
 from solvers.thrust._assess import Solution, solve_box
 from solvers.thrust._bearing import Bearing
-from solvers.thrust._pulse import Pulse
 from solvers.thrust._response import FILM, TORQUE
 from solvers.thrust._reynolds import Array
 from solvers.thrust._tables import bearing_tables

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from solvers._errors import SolverError
+from solvers._pulse import Pulse
 from solvers.thrust._assess import assess
 from solvers.thrust._finish import finish
 from solvers.thrust._problem import Optimum, Problem, Trial
-from solvers.thrust._pulse import Pulse
 from solvers.thrust._search import SEARCH_DEGREE, Search, ranked
 from solvers.thrust._sqp import judge
 

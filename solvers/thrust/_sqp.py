@@ -7,9 +7,9 @@ from types import MappingProxyType
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
+from solvers._pulse import Tick
 from solvers.thrust._model import Model, Point
 from solvers.thrust._problem import Problem, Trial
-from solvers.thrust._pulse import Tick
 from solvers.thrust._reynolds import Array
 
 NO_SHIFTS: Mapping[str, float] = MappingProxyType({})

@@ -17,10 +17,10 @@ from schemas.thrust import (
 )
 from solvers._errors import SolverError
 from solvers._progress import Checkpoints, Progress, no_progress
+from solvers._pulse import Pulse, Tick
 from solvers.thrust._analyze import assess_request, performance
 from solvers.thrust._optimize import bearing_of, explain, own_design
 from solvers.thrust._problem import Optimum, Problem
-from solvers.thrust._pulse import Pulse, Tick
 from solvers.thrust._search import Search
 from solvers.thrust._solve import FINE_THREADS
 from solvers.thrust._sweep import Answer, Sweep

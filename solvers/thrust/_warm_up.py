@@ -1,10 +1,10 @@
 """Compiling, or loading, every kernel before the first job."""
 
+from solvers._pulse import no_tick
 from solvers.thrust._bearing import Bearing
 from solvers.thrust._film import greatest_load
 from solvers.thrust._model import Model, Point
 from solvers.thrust._problem import Problem, Trial, design_of
-from solvers.thrust._pulse import no_tick
 
 
 def warm_up() -> None:

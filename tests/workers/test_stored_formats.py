@@ -67,7 +67,10 @@ def test_stored_requests_are_still_valid(old):
 
 def test_a_retry_finds_its_job(old):
     retry = old.sample["retry"]
-    assert old.http.submit(retry["analysis"], retry["request"], Idempotency_Key=retry["key"])["id"] == retry["id"]
+    assert (
+        old.http.submit(retry["analysis"], retry["request"], Idempotency_Key=retry["key"])["id"]
+        == retry["id"]
+    )
 
 
 def test_a_queued_job_and_a_dataset_can_still_be_used(old):

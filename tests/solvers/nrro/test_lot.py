@@ -6,10 +6,9 @@ import pytest
 from scipy import stats
 
 from schemas.nrro import NrroLotRequest
-from solvers import nrro
-from solvers.nrro import _pulse
+from solvers import _pulse, nrro
+from solvers._pulse import no_tick
 from solvers.nrro._mean_square import calibrate, rms
-from solvers.nrro._motion import no_pulse
 from solvers.nrro._population import Population
 from solvers.nrro._spectrum import find_spectrum
 from solvers.nrro._waves import Waves
@@ -73,11 +72,11 @@ def test_one_order_gives_the_distribution_of_its_amplitude(spread, exact):
 def test_each_bearing_has_the_rms_of_a_full_solution(turning, ball_count):
     design = {"bearing": {"ball_count": ball_count}, "operation": {"rotating_ring": turning}}
     population, random = Population(request_for(**MIXED, **design)), np.random.default_rng(5)
-    solver, _ = calibrate(population, population.draw(random, 16), no_pulse)
+    solver, _ = calibrate(population, population.draw(random, 16), no_tick)
     for _ in range(4):
         batch = population.draw(random, 1)
         exact = find_spectrum(batch.bearings, Waves(batch.waves.harmonics, batch.waves.weights[0]))
-        found = rms(solver.solve(batch, no_pulse)[0])[0]
+        found = rms(solver.solve(batch, no_tick)[0])[0]
         assert found == pytest.approx([exact.radial.nrro_rms, exact.axial.nrro_rms], rel=0.005, abs=0)
 
 

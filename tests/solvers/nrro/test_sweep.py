@@ -5,8 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schemas.nrro import NrroSweepRequest
-from solvers import SolverError, nrro
-from solvers.nrro import _pulse
+from solvers import SolverError, _pulse, nrro
 from solvers.nrro._sweep import pareto_set
 from tests.solvers.nrro.bearings import (
     ONE_LARGE_BALL,

@@ -6,8 +6,9 @@ from scipy.interpolate import CubicSpline
 from schemas.nrro import NrroDiagnoseRequest, NrroSimulateRequest
 from schemas.nrro._lines import rolling_rates
 from solvers import nrro
+from solvers._pulse import no_tick
 from solvers.nrro._measured import read_form
-from solvers.nrro._motion import Path, move, no_pulse
+from solvers.nrro._motion import Path, move
 from solvers.nrro._preload import preload
 from solvers.nrro._waves import gather
 from tests.solvers.nrro.bearings import body
@@ -20,7 +21,7 @@ def run_out(times, *waviness, direction="radial", speed=1.005, slip=0.01, spin_s
     request = NrroSimulateRequest(**body(waviness=list(waviness), **fields))
     design, operation = request.bearing, request.operation
     bearing = preload(design, operation.preload_n)
-    waves = gather(read_form(request, no_pulse).sources, design.ball_count, operation.rotating_ring)
+    waves = gather(read_form(request, no_tick).sources, design.ball_count, operation.rotating_ring)
     rates = np.array(rolling_rates(design, operation.rotating_ring, bearing.angle)) * [
         1,
         1 - slip,

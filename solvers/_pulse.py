@@ -1,4 +1,4 @@
-"""Progress from work of unknown length, on any thread."""
+"""The pace of progress reports and checkpoints, in work of unknown length on any thread."""
 
 import threading
 import time
@@ -13,7 +13,8 @@ Tick = Callable[[], None]
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-_INTERVAL_S = 0.1
+_REPORT_INTERVAL_S = 0.1
+CHECKPOINT_INTERVAL_S = 1.0
 
 
 def no_tick() -> None:
@@ -35,7 +36,7 @@ class Pulse:
             if self._stop:
                 raise self._stop
             self.fraction, self._message = max(self.fraction, min(float(fraction), 1.0)), message
-            self._due = time.monotonic() + _INTERVAL_S
+            self._due = time.monotonic() + _REPORT_INTERVAL_S
             try:
                 self._progress(self.fraction, self.prefix + message)
             except BaseException as stop:
@@ -61,3 +62,17 @@ class Pulse:
             fraction = start + (until - start) * len(answers) / len(items)
             self.report(fraction, f"{message}, {len(answers)} of {len(items)}")
         return answers
+
+
+class Pacer:
+    """Says when a checkpoint is due."""
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def due(self) -> bool:
+        now = time.monotonic()
+        if now - self._last < CHECKPOINT_INTERVAL_S:
+            return False
+        self._last = now
+        return True
