@@ -104,7 +104,8 @@ def on_two_threads() -> None:
         if job(threads=1) != job(threads=2):
             raise SystemExit(f"{name}: two threads give another answer.")
         # Hashing shares nothing and releases the GIL, so it shows what two threads can gain here and now.
-        *times, one, two = best_seconds(job, partial(job, threads=2), partial(_hash, 1), partial(_hash, 2))
+        contenders = job, partial(job, threads=2), partial(_hash, 1), partial(_hash, 2)
+        *times, one, two = best_seconds(*contenders, rounds=9)
         report(f"{name} on two threads (hashing gains {one / two:.2f}x)", *times, target=1.7)
 
 

@@ -102,7 +102,7 @@ def time_searches() -> None:
         our_start,
         lambda: searches.update(one=thrust.optimize(PAPER)),
         lambda: searches.update(two=thrust.optimize(PAPER, threads=2)),
-        rounds=3,
+        rounds=9,
     )
     report("One robust SQP start", baseline, ours, 30)
     for side, (bearing, claimed) in ends.items():

@@ -56,8 +56,9 @@ class Pulse:
         most_threads: int = 16,
     ) -> list[Answer]:
         """Do the work on the threads, while the fraction rises to `until`."""
-        start, answers = self.fraction, []
-        for answer in ordered_map(work, items, min(self._threads, most_threads, len(items))):
+        start, answers, threads = self.fraction, [], min(self._threads, most_threads, len(items))
+        # Every answer is kept anyway, so one slow item need not hold up the other threads.
+        for answer in ordered_map(work, items, threads, ahead=len(items)):
             answers.append(answer)
             fraction = start + (until - start) * len(answers) / len(items)
             self.report(fraction, f"{message}, {len(answers)} of {len(items)}")

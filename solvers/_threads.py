@@ -9,8 +9,10 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 
-def ordered_map(work: Callable[[Item], Answer], items: Iterable[Item], threads: int) -> Iterator[Answer]:
-    """Like `map`, on `threads` threads. Only a few items run ahead, so memory stays flat."""
+def ordered_map(
+    work: Callable[[Item], Answer], items: Iterable[Item], threads: int, ahead: int = 4
+) -> Iterator[Answer]:
+    """Like `map`, on `threads` threads. Each runs at most `ahead` items ahead, so memory stays flat."""
     if threads <= 1:
         yield from map(work, items)
         return
@@ -19,7 +21,7 @@ def ordered_map(work: Callable[[Item], Answer], items: Iterable[Item], threads: 
     try:
         for item in items:
             running.append(pool.submit(work, item))
-            if len(running) >= 4 * threads:
+            if len(running) >= ahead * threads:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()

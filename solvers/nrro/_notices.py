@@ -67,7 +67,7 @@ def convergence_notices(spectrum: Spectrum) -> list[Notice]:
 
 def size_notices(bearing: Preloaded, waves: Waves) -> list[Notice]:
     """A size error common to all balls moves the contact angle, which the frequencies do not follow."""
-    common = float(waves.weights[~waves.harmonics.any(axis=1)].real.sum()) / bearing.ball_count
+    common = waves.common_size_error
     if abs(common) * bearing.gains[1] < 0.05 * bearing.axial_shift:
         return []
     detail = (

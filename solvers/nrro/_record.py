@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,10 +91,10 @@ def _closest_pair(rising: list[Harmonic], rates: Rates) -> tuple[float, str]:
     """The least gap in cycles a revolution, and its ends. A slow line is close to standstill."""
     if not rising:
         return math.inf, ""
-    gaps = np.diff([abs(line.cycles(rates)) for line in rising], prepend=0)
-    upper = int(gaps.argmin())
+    cycles = [0.0, *(abs(line.cycles(rates)) for line in rising)]
+    gap, upper = min((high - low, index) for index, (low, high) in enumerate(pairwise(cycles)))
     lower = rising[upper - 1].label(rates) if upper else "zero frequency"
-    return max(float(gaps[upper]), 1e-12), f"{rising[upper].label(rates)} from {lower}"
+    return max(gap, 1e-12), f"{rising[upper].label(rates)} from {lower}"
 
 
 def _separation_notices(gap: float, pair: str, revolutions: int, asked: RunoutSampling) -> list[Notice]:

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.fft import rfft
@@ -72,22 +73,31 @@ class Spectrum:
         }
 
 
+@dataclass(frozen=True, eq=False)
+class _Wanted:
+    """The lines that are measured however weak they are: the RRO, and those that are followed."""
+
+    rro: Integers
+    harmonics: Integers
+    followed_rows: list[int | None]
+
+
 def find_spectrum(
     bearing: Preloaded, waves: Waves, follow: Sequence[Harmonic] = (), tick: Tick = no_tick
 ) -> Spectrum:
     """Sample ever finer lattices, until the last three agree on every line that is worth reporting."""
-    random, orders = np.random.default_rng(0), waves.highest_orders
+    orders = waves.highest_orders
     # Many waves have many mixtures, which a small lattice would only jumble.
     size = 2 ** math.ceil(
         math.log2(max(_SMALLEST_LATTICE, 8 * max(orders), 256 * min(len(waves.harmonics), 64)))
     )
-    rro, floor = rro_harmonics(orders[0]), _floor(waves)
-    searches = {axis: _Search(rro[1:], follow, floor) for axis in (X, Z)}
+    wanted = _wanted(orders[0], tuple(follow))
+    searches = {axis: _Search(wanted, waves.floor) for axis in (X, Z)}
     samples: list[tuple[Lattice, Complexes]] = []
     contact = Contact(math.inf, -math.inf, False)
     with ExitStack() as held:
-        for _ in range(_MOST_ROUNDS):
-            lattice = Lattice.draw(size, random)
+        for number in range(_MOST_ROUNDS):
+            lattice = _lattices(size)[number]
             motion, met = move(bearing, waves, lattice.path, tick)
             contact |= met
             samples = [(lattice, rfft(motion, norm="forward")), *samples[:2]]
@@ -102,7 +112,7 @@ def find_spectrum(
             if 2 * size == _HEAVY_LATTICE:
                 held.enter_context(_HEAVY_SEARCHES)
             size = min(2 * size, _LARGEST_LATTICE)
-    repeating = np.array([agree(*_along(axis, samples), rro)[0] for axis in range(3)])
+    repeating = np.array([agree(*_along(axis, samples), wanted.rro)[0] for axis in range(3)])
     return Spectrum(searches[X].lines(), searches[Z].lines(), repeating, contact)
 
 
@@ -116,12 +126,24 @@ def _along(axis: int, samples: Sequence[tuple[Lattice, Complexes]]) -> tuple[Lat
     return (first, second, third), (on_first[axis], on_second[axis], on_third[axis])
 
 
-def _floor(waves: Waves) -> float:
-    """The weakest line that means anything. Eccentricity only shifts the shaft, so it counts less."""
-    eccentric = np.abs(waves.harmonics).max(axis=1, initial=0) == 1
-    return max(5e-5 * float(np.linalg.norm(waves.heights * np.where(eccentric, 0.01, 1))), 1e-15)
+# The points of a sweep share what is cached here. Making it holds the GIL, which would stall their threads.
+@cache
+def _lattices(size: int) -> list[Lattice]:
+    """One for each round."""
+    random = np.random.default_rng(0)
+    return [Lattice.draw(size, random) for _ in range(_MOST_ROUNDS)]
 
 
+@lru_cache(maxsize=16)
+def _wanted(turning_order: int, follow: tuple[Harmonic, ...]) -> _Wanted:
+    rro = rro_harmonics(turning_order)
+    # An odd order of spin never occurs, and has no bin.
+    lines = [*map(Harmonic._make, rro[1:].tolist()), *(line for line in follow if line.spin % 2 == 0)]
+    rows = {line: row for row, line in enumerate(dict.fromkeys(lines))}
+    return _Wanted(rro, np.array([*rows], dtype=np.int64).reshape(-1, 3), [*map(rows.get, follow)])
+
+
+@lru_cache(maxsize=64)
 def _reaches(orders: tuple[int, int, int], size: int) -> Integers:
     """Ever higher multiples of the orders to search. The widest search costs about as much as a lattice."""
     turning, standing, spin = orders
@@ -134,37 +156,29 @@ def _reaches(orders: tuple[int, int, int], size: int) -> Integers:
 class _Search:
     """The lines of one direction, as far as the lattices so far have settled them."""
 
-    def __init__(self, rro: Integers, follow: Sequence[Harmonic], floor: float) -> None:
-        self._rro, self._follow, self._floor = rro, follow, floor
-        # An odd order of spin never occurs, and has no bin.
-        more = [
-            line for line in follow if line.spin % 2 == 0 and not (line.repeatable and line.shaft <= len(rro))
-        ]
-        self._names = np.vstack([rro, np.array(more, dtype=np.int64).reshape(-1, 3)])
-        self._wanted, self._values = len(self._names), np.zeros(len(self._names), complex)
+    def __init__(self, wanted: _Wanted, floor: float) -> None:
+        self._wanted, self._floor = wanted, floor
+        self._names, self._values = wanted.harmonics, np.zeros(len(wanted.harmonics), complex)
         self._cut = self._rest = 0.0
         self.converged = False
 
     def update(self, lattices: Lattices, transforms: Transforms, reaches: Integers) -> None:
         if not self.converged:
-            self._cut = cut = choose_cut(lattices[0], transforms[0], self._rro, self._floor)
+            self._cut = cut = choose_cut(lattices[0], transforms[0], self._wanted.rro[1:], self._floor)
             names = name_peaks(lattices, transforms, self._names, self._values, cut, reaches)
             self._names, self._values, self._rest, self.converged = confirm(
-                lattices, transforms, names, self._wanted, cut
+                lattices, transforms, names, len(self._wanted.harmonics), cut
             )
 
     def lines(self) -> Lines:
         amplitudes = 2 * np.abs(self._values)
-        listed = np.argsort(-amplitudes)[: np.count_nonzero(amplitudes >= 2 * self._cut)]
+        listed = (-amplitudes).argsort()[: np.count_nonzero(amplitudes >= 2 * self._cut)]
         moving = amplitudes[self._names[:, 1:].any(axis=1)]
-        wanted = dict(
-            zip(map(tuple, self._names[: self._wanted].tolist()), amplitudes.tolist(), strict=False)
-        )
         return Lines(
             self._names[listed],
             amplitudes[listed],
             float(moving.max(initial=0)),
-            [wanted.get(line, 0.0) for line in self._follow],
-            math.sqrt(np.sum(moving**2) / 2 + self._rest),
+            [0.0 if row is None else amplitudes.item(row) for row in self._wanted.followed_rows],
+            math.sqrt(moving @ moving / 2 + self._rest),
             self.converged,
         )

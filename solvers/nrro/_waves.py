@@ -44,6 +44,17 @@ class Waves:
         """Each wave's greatest amplitude."""
         return np.abs(self.weights).max(axis=-1)
 
+    @cached_property
+    def floor(self) -> float:
+        """The weakest line that means anything. Eccentricity only shifts the shaft, so it counts less."""
+        eccentric = np.abs(self.harmonics).max(axis=1, initial=0) == 1
+        return max(5e-5 * float(np.linalg.norm(self.heights * np.where(eccentric, 0.01, 1))), 1e-15)
+
+    @cached_property
+    def common_size_error(self) -> float:
+        """The mean error of the balls' diameters."""
+        return float(self.weights[~self.harmonics.any(axis=1)].real.sum()) / self.weights.shape[-1]
+
 
 @lru_cache(maxsize=1024)
 def seats(ball_count: int, order: int = 1) -> NDArray[np.complex128]:
