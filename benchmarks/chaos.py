@@ -34,7 +34,7 @@ def retry(call):
 
 def submit(api, number):
     # Some last long enough to be caught in the act.
-    analysis, request = work.lot(0.3) if number % 20 == 0 else work.quick()
+    analysis, request = work.lot(0.8) if number % 20 == 0 else work.quick()
     request["labels"] = {"number": str(number)}
     time.sleep(0.1)
     return retry(lambda: api.post(f"/v1/{analysis}", json=request, headers={"Idempotency-Key": str(number)}))[

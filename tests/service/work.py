@@ -23,9 +23,9 @@ def lot(seconds, **fields):
 
 def slow(**fields):
     """Long enough to interrupt, and short enough to see succeed."""
-    return lot(1.5, **fields)
+    return lot(4, **fields)
 
 
 def endless(**fields):
     """Tests end it themselves."""
-    return lot(200, **fields)
+    return lot(500, **fields)
