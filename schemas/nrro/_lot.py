@@ -168,7 +168,7 @@ class NrroLotRequest(SeededRequest):
 
     def _estimated_seconds(self) -> float:
         waves = sum(len(entry._orders()) for entry in self.waviness)
-        # A bearing takes 512 to 4,096 steps; only the pilot batch can tell how many.
+        # A bearing usually takes 512 to 4,096 steps; only the pilot batch can tell how many.
         steps = 4e5 + self.bearings * max(2048, 8 * waves)
         return steps * step_seconds(self.bearing.ball_count, waves)
 
