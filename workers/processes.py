@@ -133,9 +133,18 @@ def end_leftovers(roster: Path) -> None:
         with suppress(psutil.Error):
             process.terminate()
     _wait_until_gone(leftovers)
-    for process in filter(_is_alive, leftovers):
+    for process in filter(is_alive, leftovers):
         _kill_group(process.pid)
-    _wait_until_gone(leftovers)
+
+
+def is_alive(process: psutil.Process) -> bool:
+    """Linux lists a process as a zombie once its main thread ends, but its files close with its last."""
+    try:
+        return process.is_running() and (
+            process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+        )
+    except psutil.Error:
+        return False
 
 
 def _identity(pid: int) -> dict[str, Any]:
@@ -148,27 +157,28 @@ def _identity(pid: int) -> dict[str, Any]:
 def _find(identity: dict[str, Any]) -> psutil.Process | None:
     with suppress(psutil.Error):
         process = psutil.Process(identity["pid"])
-        if abs(process.create_time() - identity["created"]) < 2 and _is_alive(process):
+        if abs(process.create_time() - identity["created"]) < 2 and is_alive(process):
             return process
     return None
 
 
-def _is_alive(process: psutil.Process) -> bool:
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
-        return False
-
-
 def _wait_until_gone(processes: Sequence[psutil.Process]) -> None:
     deadline = time.monotonic() + _LEFTOVER_PATIENCE_S
-    while any(map(_is_alive, processes)) and time.monotonic() < deadline:
+    while any(map(is_alive, processes)) and time.monotonic() < deadline:
         time.sleep(0.05)
 
 
 def _kill_group(leader: int) -> None:
+    """Also waits, since a process holds its ports and files for a moment after the signal."""
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(leader, signal.SIGKILL)
+        _wait_until_gone([process for process in psutil.process_iter() if _group_of(process) == leader])
+
+
+def _group_of(process: psutil.Process) -> int | None:
+    with suppress(OSError):
+        return os.getpgid(process.pid)
+    return None
 
 
 def _end_with_parent() -> Callable[[], None] | None:

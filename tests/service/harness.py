@@ -15,6 +15,7 @@ import psutil
 import redis
 
 from workers.embedded import embedded_server
+from workers.processes import is_alive
 
 HDDMECH = str(Path(sys.executable).with_name("hddmech"))
 PATIENCE_S = 120  # generous: a test that passes never waits this long
@@ -45,13 +46,6 @@ def hddmech(*arguments, settings=None, **options):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
-
-
-def is_alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 def send(number, processes):

@@ -7,7 +7,8 @@ import pytest
 
 from schemas._catalog import CATALOG
 from tests.service import work
-from tests.service.harness import HDDMECH, free_port, hddmech, is_alive, until
+from tests.service.harness import HDDMECH, free_port, hddmech, until
+from workers.processes import is_alive
 
 
 def test_example_piped_into_a_private_stack(tmp_path):

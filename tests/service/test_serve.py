@@ -5,7 +5,8 @@ import signal
 import socket
 
 from tests.service import work
-from tests.service.harness import HDDMECH, hddmech, is_alive, until
+from tests.service.harness import HDDMECH, hddmech, send, until
+from workers.processes import is_alive
 
 
 def part(serve, name):
@@ -53,7 +54,7 @@ def test_starts_cleanly_after_only_the_parent_was_killed(site):
     serve, api = site.serve()
     earlier = api.solve(*work.quick())
     orphans = serve.family()[1:]
-    site.callback(lambda: [process.kill() for process in orphans if is_alive(process)])
+    site.callback(send, signal.SIGKILL, orphans)
     frozen = part(serve, "api")
     frozen.suspend()  # so that it cannot leave by itself, and keeps the port
     serve.stop(signal.SIGKILL)

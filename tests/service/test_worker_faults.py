@@ -7,7 +7,8 @@ import pytest
 
 from schemas._catalog import CATALOG
 from tests.service import work
-from tests.service.harness import is_alive, send, until
+from tests.service.harness import send, until
+from workers.processes import is_alive
 from workers.store import keys
 
 
