@@ -20,6 +20,9 @@ from workers.store.errors import StoreUnavailable
 from workers.store.jobs import JobStore
 from workers.store.upkeep import UpkeepStore
 
+# Several threads keep up with a burst, but let a job overtake another: in the long queue, by many minutes.
+_PUBLISHERS = {"quick": 4, "long": 1}
+
 
 class Services:
     """Nothing connects until it is used, so the API starts even while Redis is down."""
@@ -34,7 +37,7 @@ class Services:
         self.readers = Helpers("uploads", processes=2, most_admitted=16)
         self.artists = Helpers("tables, plots and reports", processes=2, most_admitted=64)
         self._celery = broker.create_celery(settings.store_url)
-        self._publisher = ThreadPoolExecutor(4, "publisher")
+        self._publishers = {queue: ThreadPoolExecutor(n, "publisher") for queue, n in _PUBLISHERS.items()}
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -49,7 +52,8 @@ class Services:
             listener.cancel()
             await asyncio.gather(listener, return_exceptions=True)
             await asyncio.to_thread(reconciler.stop)
-            self._publisher.shutdown(wait=False, cancel_futures=True)
+            for publisher in self._publishers.values():
+                publisher.shutdown(wait=False, cancel_futures=True)
             await self.redis.aclose()
 
     def enqueue(self, job_id: str, queue: str) -> None:
@@ -61,7 +65,7 @@ class Services:
             except StoreUnavailable as error:
                 log("message_not_sent", logging.WARNING, job_id=job_id, reason=str(error))
 
-        self._publisher.submit(send)
+        self._publishers[queue].submit(send)
 
 
 def services_of(request: Request) -> Services:

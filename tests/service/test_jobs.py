@@ -108,6 +108,16 @@ def test_a_wait_that_runs_out_gives_the_job_as_it_is(mes):
     assert mes.submit(*work.quick(), Prefer="wait=1")["status"] == "queued"
 
 
+def test_long_jobs_start_in_the_order_of_their_submits(site):
+    site.store()
+    _, api = site.api(lease_s=30)
+    submitted = [api.submit(*job) for job in [work.lot(0.01)] * 20]
+    site.worker("long")
+
+    starts = [api.ended(job)["started_at"] for job in submitted]
+    assert starts == sorted(starts)
+
+
 def test_a_full_queue_is_429_but_not_for_retries_or_the_other_queue(site):
     site.store()
     _, api = site.api(max_queued_jobs=2)
