@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from schemas import Result
 from schemas._base import pointer
 from schemas._catalog import CATALOG
-from schemas.datasets._data import dataset_readers
+from schemas.datasets._data import dataset_readers, upload_warnings
 from solvers import Checkpoints, Progress
 from workers.store.attempts import Attempt
 from workers.store.packing import unpack_columns
@@ -24,7 +24,8 @@ def solve(attempt: Attempt, progress: Progress, *, threads: int, checkpoints: Ch
     solver = getattr(importlib.import_module(f"solvers.{analysis.family}"), analysis.verb)
     offered = {"threads": threads, "checkpoints": checkpoints}
     taken = inspect.signature(solver).parameters
-    return solver(request, progress, **{name: value for name, value in offered.items() if name in taken})
+    result = solver(request, progress, **{name: value for name, value in offered.items() if name in taken})
+    return result.model_copy(update={"warnings": [*upload_warnings(request), *result.warnings]})
 
 
 def warm_up(families: Iterable[str] = FAMILIES) -> None:

@@ -13,6 +13,14 @@ from schemas.datasets import DatasetColumn, DatasetContent, ReadAs
 from schemas.datasets._column import Column
 
 _MOST_WARNINGS_OF_A_KIND = 20
+_DOUBTS_ON_EVERY_COLUMN = {
+    "decimal_mark_guessed",
+    "header_guessed",
+    "possibly_truncated",
+    "separator_guessed",
+    "short_rows",
+    "unit_column",
+}
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,7 @@ class ReadFile:
 
     def with_warnings(self, warnings: Sequence[Notice]) -> Self:
         content = self.content.model_copy(update={"warnings": [*warnings, *self.content.warnings]})
-        return replace(self, content=content)
+        return replace(self, content=content, columns=_doubted(self.columns, warnings))
 
 
 def assemble(
@@ -38,7 +46,7 @@ def assemble(
         warnings=_thinned([*warnings, *unreadable]),
         columns=[_described(column) if isinstance(column, Column) else column for column in columns],
     )
-    return ReadFile(content, numeric)
+    return ReadFile(content, _doubted(numeric, content.warnings))
 
 
 def unique_names(names: Sequence[str], *qualifiers: Sequence[str]) -> list[str]:
@@ -54,10 +62,15 @@ def unique_names(names: Sequence[str], *qualifiers: Sequence[str]) -> list[str]:
     return unique if len(set(unique)) == len(unique) else unique_names(unique, qualifiers[-1])
 
 
+def _doubted(columns: Sequence[Column], warnings: Sequence[Notice]) -> list[Column]:
+    doubts = [warning for warning in warnings if warning.code in _DOUBTS_ON_EVERY_COLUMN]
+    return [column.doubted(doubts) for column in columns]
+
+
 def _described(column: Column) -> DatasetColumn:
     numbers = column.values[~np.isnan(column.values)]
     figures = {"mean": numbers.mean(), "min": numbers.min(), "max": numbers.max()} if numbers.size else {}
-    facts = {name: value for name, value in vars(column).items() if name != "values"}
+    facts = {name: value for name, value in vars(column).items() if name in DatasetColumn.model_fields}
     return DatasetColumn(kind="number", count=numbers.size, **facts, **figures)
 
 

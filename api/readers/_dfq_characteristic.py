@@ -85,7 +85,8 @@ class Characteristic:
         if self.is_attribute:
             return DatasetColumn(name=name, kind="attribute", unit=unit, count=self.count), []
         lower, upper = self._limit("lower"), self._limit("upper")
-        warnings = [f"{quoted(name)}: {why}" for why in self._limit_doubts(lower, upper)]
+        reasons = self._limit_doubts(lower, upper)
+        warnings = [Notice(code="limit_ignored", detail=f"{quoted(name)}: {why}") for why in reasons]
         if lower >= upper:
             lower = upper = math.nan
         values = np.array(self._values)
@@ -102,7 +103,7 @@ class Characteristic:
             unreadable_count=int(unreadable.sum()),
             first_unreadable=first and place_of(first[0], self.index, name, first[1]),
         )
-        return column, [Notice(code="limit_ignored", detail=detail) for detail in warnings]
+        return column.doubted(warnings), warnings
 
     def _limit(self, side: str) -> float:
         limit, allowance, kind = map(self._field, _LIMIT_FIELDS[side])

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -120,20 +120,22 @@ def _finish(
         cells = {role: row[index] for role, row in body.limit_rows.items() if index < len(row)}
         limits = _limits(cells, mark)
         column, doubts = collector.finish(limits or {})
-        if limits is None and isinstance(column, Column):
-            given = listed([quoted(cell) for cell in cells.values()])
-            detail = f"{quoted(column.name)}: {given} cannot be a nominal and absolute limits."
-            doubts.append(Notice(code="limit_ignored", detail=detail))
+        if isinstance(column, Column):
+            if limits is None:
+                given = listed([quoted(cell) for cell in cells.values()])
+                detail = f"{quoted(column.name)}: {given} cannot be a nominal and absolute limits."
+                doubts.append(Notice(code="limit_ignored", detail=detail))
+            doubts += _unlabelled_summary(column)
+            column = column.doubted(doubts)
         if isinstance(column, Column) or column.count or collector.position not in unnamed:
             columns.append(column)
         warnings += doubts
         if isinstance(column, DatasetColumn) and _holds_units(collector):
             detail = f"The units in column {quoted(column.name)} apply to no other column. Give data.units."
             warnings.append(Notice(code="unit_column", detail=detail))
-    numeric = [column for column in columns if isinstance(column, Column)]
-    if not numeric:
+    if not any(isinstance(column, Column) for column in columns):
         raise UnreadableFile(code="no_numbers", detail=_why_no_numbers(columns, warnings, body.count))
-    return columns, [*warnings, *_unlabelled_summary(numeric)]
+    return columns, warnings
 
 
 def _limits(cells: dict[str, Cell], mark: DecimalMark) -> dict[str, float] | None:
@@ -163,14 +165,13 @@ def _why_no_numbers(columns: Sequence[Column | DatasetColumn], warnings: list[No
     return f"No column holds numbers. The columns are {names}. {cause}"
 
 
-def _unlabelled_summary(columns: Iterable[Column]) -> Iterator[Notice]:
+def _unlabelled_summary(column: Column) -> Iterator[Notice]:
     """A sum or a mean that was typed under a column, with nothing to say so."""
-    for column in columns:
-        values = column.values[~np.isnan(column.values)]
-        rest = values[:-1]
-        if len(rest) < 4 or np.any(values[-1] == rest):
-            continue
-        for what, figure in (("sum", rest.sum()), ("mean", rest.mean())):
-            if math.isclose(values[-1], figure, rel_tol=1e-12):
-                detail = f"The last value of {quoted(column.name)} is the {what} of the others. It was kept."
-                yield Notice(code="possible_summary_row", detail=detail)
+    values = column.values[~np.isnan(column.values)]
+    rest = values[:-1]
+    if len(rest) < 4 or np.any(values[-1] == rest):
+        return
+    for what, figure in (("sum", rest.sum()), ("mean", rest.mean())):
+        if math.isclose(values[-1], figure, rel_tol=1e-12):
+            detail = f"The last value of {quoted(column.name)} is the {what} of the others. It was kept."
+            yield Notice(code="possible_summary_row", detail=detail)

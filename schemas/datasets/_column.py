@@ -1,12 +1,14 @@
 """A column of measurements, as solvers see it."""
 
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from schemas._base import Notice
 from schemas.datasets._heading import split_unit
 
 
@@ -24,10 +26,18 @@ class Column:
     """Cells that held something other than a number. They are NaN too."""
     first_unreadable: str | None = None
     """The first of them, in words: its row, its column and what it held."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """The upload's warnings that may mean wrong numbers here: each code's detail. Results repeat them."""
 
     def __post_init__(self) -> None:
         if self.unit is None:  # so that a column given in place as "B (µm)" is never taken for millimetres
             object.__setattr__(self, "unit", split_unit(self.name).unit)
+
+    def doubted(self, warnings: Iterable[Notice]) -> Self:
+        doubts = dict(self.doubts)
+        for warning in warnings:
+            doubts[warning.code] = f"{doubts.get(warning.code, '')} {warning.detail}".lstrip()
+        return replace(self, doubts=doubts)
 
 
 def find_name(wanted: str, names: Sequence[str]) -> str | None:

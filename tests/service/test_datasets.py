@@ -72,6 +72,28 @@ def test_an_unreadable_cell_is_named_and_only_skipped_on_request(api):
     assert result["warnings"]
 
 
+@pytest.mark.parametrize(
+    ("content", "data", "code"),
+    [
+        (b"bore\n4.765\n4.764\n4.768\n4.762\n19.059\n", {}, "possible_summary_row"),
+        (b"bore,n\n4.765,1\n4.764,2\n4.768,3\n4.762,4\n4.766,10\n", {}, None),
+        (b"bore;n\n4,765;1\n4,764;2\n4,768;3\n", {}, "decimal_mark_guessed"),
+        (b"bore\n4.765\n4.764\n4.768\n4.762\n4.7", {}, "possibly_truncated"),
+        (b"bore,unit\n4.765,mm\n4.764,mm\n4.768,mm\n", {}, "unit_column"),
+        (b"bore,unit\n4.765,mm\n4.764,mm\n4.768,mm\n", {"units": {"bore": "mm"}}, None),
+        (b"K0100 1\nK2002/1 bore\nK2110/1 x\n4.765\n4.764\n4.768\n", {}, "limit_ignored"),
+    ],
+)
+def test_a_result_repeats_the_uploads_doubts_about_its_own_columns(api, content, data, code):
+    dataset = upload(api, content)
+    (at_upload,) = dataset["warnings"]
+    job = api.solve("tolerance/capability", capability(dataset, **data))
+
+    repeated = [warning for warning in job["result"]["warnings"] if at_upload["detail"] in warning["detail"]]
+    assert [warning["code"] for warning in repeated] == ([code] if code else [])
+    assert ("From the upload" in api.get(job["links"]["report"]).text) == bool(code)
+
+
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"PK\x03\x04 cut short"])
 def test_what_is_no_table_is_422(api, content):
     response = api.post("/v1/datasets", content=content)

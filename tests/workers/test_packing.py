@@ -24,7 +24,9 @@ def test_text_and_empty_cells_survive():
 
 
 def test_a_column_keeps_what_its_file_said():
-    column = Column("../B", np.array([1.0, np.nan]), "µm", 1.0, None, 2.0, 1, "row 3")
+    column = Column(
+        "../B", np.array([1.0, np.nan]), "µm", 1.0, None, 2.0, 1, "row 3", {"short_rows": "Row 2."}
+    )
     (unpacked,) = unpack_columns(pack_columns([column]))
 
     np.testing.assert_equal(vars(unpacked), vars(column))
