@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from schemas import Result
 from schemas._base import pointer
 from schemas._catalog import CATALOG
-from schemas.datasets._data import dataset_readers, upload_warnings
+from schemas.datasets._column import upload_warnings
+from schemas.datasets._data import dataset_readers
 from solvers import Checkpoints, Progress
 from workers.store.attempts import Attempt
 from workers.store.packing import unpack_columns
@@ -19,13 +20,16 @@ def solve(attempt: Attempt, progress: Progress, *, threads: int, checkpoints: Ch
     analysis = CATALOG[attempt.job.analysis]
     assert attempt.job.request_json is not None
     request = analysis.request.model_validate_json(attempt.job.request_json)
+    uploaded = []
     for place, reader in dataset_readers(request):
-        reader._attach(unpack_columns(attempt.columns[pointer(place)]))
+        columns = unpack_columns(attempt.columns[pointer(place)])
+        reader._attach(columns)
+        uploaded += columns
     solver = getattr(importlib.import_module(f"solvers.{analysis.family}"), analysis.verb)
     offered = {"threads": threads, "checkpoints": checkpoints}
     taken = inspect.signature(solver).parameters
     result = solver(request, progress, **{name: value for name, value in offered.items() if name in taken})
-    return result.model_copy(update={"warnings": [*upload_warnings(request), *result.warnings]})
+    return result.model_copy(update={"warnings": [*upload_warnings(uploaded), *result.warnings]})
 
 
 def warm_up(families: Iterable[str] = FAMILIES) -> None:

@@ -40,6 +40,12 @@ class Column:
         return replace(self, doubts=doubts)
 
 
+def upload_warnings(columns: Iterable[Column]) -> list[Notice]:
+    """The doubts about these columns, each once. Whoever reads a result may never see the upload."""
+    doubts = dict.fromkeys(doubt for column in columns for doubt in column.doubts.items())
+    return [Notice(code=code, detail=f"From the upload: {detail}") for code, detail in doubts]
+
+
 def find_name(wanted: str, names: Sequence[str]) -> str | None:
     """The one name that equals `wanted`: exactly, or but for case and spacing, or but for its unit too."""
     if wanted in names:

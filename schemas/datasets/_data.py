@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, StringConstraints, model_validator
 
-from schemas._base import Input, Location, Notice, about, nearest_name, refuse
+from schemas._base import Input, Location, about, nearest_name, refuse
 from schemas.datasets._column import Column, find_name
 from schemas.datasets._units import conversion_factor
 
@@ -73,6 +73,7 @@ class Data(Input):
     def _with_unit(self, column: Column, key: str) -> Column:
         if column.unit and conversion_factor(column.unit, self.units[key]) != 1:
             refuse(("data", "units", key), f"The data says that '{column.name}' is in {column.unit}.")
+        # That warning asks for `units`, which is now given.
         doubts = {code: detail for code, detail in column.doubts.items() if code != "unit_column"}
         return replace(column, unit=self.units[key], doubts=doubts)
 
@@ -135,12 +136,3 @@ def dataset_readers(request: Input) -> list[tuple[Location, ReadsData]]:
     return [
         (at, part) for at, part in parts if (data := part._data()) is not None and data.dataset is not None
     ]
-
-
-def upload_warnings(request: Input) -> list[Notice]:
-    """The doubts about the columns that a request reads. Whoever reads a result may never see the upload."""
-    sources = [data for _, reader in dataset_readers(request) if (data := reader._data())]
-    doubts = [
-        doubt for data in sources for column in data._attached.values() for doubt in column.doubts.items()
-    ]
-    return [Notice(code=code, detail=f"From the upload: {detail}") for code, detail in dict.fromkeys(doubts)]
