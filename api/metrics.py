@@ -6,7 +6,7 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from workers.store.census import Census
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"

@@ -10,7 +10,7 @@ from fastapi import Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from schemas._base import Location, pointer
+from schemas.base import Location, pointer
 from schemas.jobs import Problem
 from workers.store.errors import NewerFormat, QueueFull, StoreUnavailable
 

@@ -7,9 +7,9 @@ from pydantic import ValidationError
 from api.problems import Refusal, faults_in, invalid
 from api.services import Services
 from api.validation import Validated, check_work
-from schemas._base import Location, pointer
-from schemas._catalog import Analysis
-from schemas.datasets._data import Data, ReadsData, dataset_readers
+from schemas.analysis import Analysis
+from schemas.base import Location, pointer
+from schemas.datasets.data import Data, ReadsData, dataset_readers
 from workers import logs
 from workers.logs import log
 from workers.store.jobs import Submission

@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from api.problems import Refusal, faults_in, invalid
 from api.strict_json import parse_json
 from schemas import Request
-from schemas._base import SeededRequest
-from schemas._catalog import Analysis
+from schemas.analysis import Analysis
+from schemas.base import SeededRequest
 
 MAX_REQUEST_BYTES = 8 * 2**20
 MAX_ESTIMATED_SECONDS = 1800
@@ -33,12 +33,12 @@ def validate(analysis: Analysis, body: bytes) -> Validated:
 
 
 def check_work(request: Request) -> None:
-    seconds = request._estimated_seconds()
+    seconds = request.estimated_seconds()
     if seconds > MAX_ESTIMATED_SECONDS:
         detail = (
             f"This would take about {seconds:.3g} s; the limit is {MAX_ESTIMATED_SECONDS} s. Ask for less."
         )
-        raise Refusal(422, code="too_much_work", detail=detail, faults=[(request._work_field, detail)])
+        raise Refusal(422, code="too_much_work", detail=detail, faults=[(request.work_field, detail)])
 
 
 def _parse(analysis: Analysis, body: bytes) -> Request:

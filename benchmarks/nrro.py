@@ -14,9 +14,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.nrro_baselines import Floats, Problem, fsolve_each_step, vectorized_newton
 from benchmarks.timing import best_seconds, report
 from schemas.nrro import NrroLotRequest, NrroSimulateRequest, NrroSweepRequest
-from schemas.nrro._lines import rolling_rates
+from schemas.nrro.lines import rolling_rates
 from solvers import nrro
-from solvers._threads import ordered_map
+from solvers.common.threads import ordered_map
 from solvers.nrro._measured import stated_source
 from solvers.nrro._motion import Path, move
 from solvers.nrro._preload import preload

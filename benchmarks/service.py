@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.http_load import median_seconds, message, replies_per_second
 from benchmarks.timing import report
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.service import work
 from tests.service.harness import Site, environment, free_port, until
 from workers.store.attempts import AttemptStore

@@ -11,7 +11,7 @@ from benchmarks.thrust_baseline import Grid, RobustStart, equilibrium
 from benchmarks.timing import best_seconds, report
 from schemas.thrust import ThrustAnalyzeRequest, ThrustAnalyzeResult, ThrustBearing, ThrustOptimizeRequest
 from solvers import thrust
-from solvers._pulse import no_tick
+from solvers.common.reporter import no_tick
 from solvers.thrust._assess import DEGREES, assess
 from solvers.thrust._film import FIRST_LAND, nominal_part, settle
 from solvers.thrust._finish import finish

@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_seconds, report
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from schemas.tolerance import ToleranceAnalyzeRequest
 from solvers.tolerance import analyze, warm_up
 

@@ -1,5 +1,5 @@
 """Requests and results. The public names are those in the `__all__` of each family's module."""
 
-from schemas._base import Notice, Request, Result, Table
+from schemas.base import Notice, Request, Result, Table
 
 __all__ = ["Notice", "Request", "Result", "Table"]

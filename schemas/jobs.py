@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from schemas._base import Labels, Output, about
-from schemas._catalog import CATALOG, Analysis
+from schemas.analysis import Analysis
+from schemas.base import Labels, Output, about
+from schemas.catalog import CATALOG
 
 __all__ = [
     "JobError",
@@ -118,4 +119,4 @@ def _job_model(analysis: Analysis) -> type[JobSummary]:
     return create_model(name, __base__=JobSummary, __doc__=f"A job of {analysis.name}.", **fields)
 
 
-_JOB_MODELS = {name: _job_model(analysis) for name, analysis in CATALOG.items()}
+JOB_MODELS = {name: _job_model(analysis) for name, analysis in CATALOG.items()}

@@ -3,7 +3,7 @@
 The public names are those in the `__all__` of this package and of each family.
 """
 
-from solvers._errors import SolverError
-from solvers._progress import Checkpoints, Progress
+from solvers.common.errors import SolverError
+from solvers.common.progress import Checkpoints, Progress
 
 __all__ = ["Checkpoints", "Progress", "SolverError"]

@@ -4,7 +4,7 @@ import ast
 import re
 from pathlib import Path
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from workers.settings import ENV_PREFIX, Settings
 
 ROOT = Path(__file__).parents[1]

@@ -5,10 +5,10 @@ import inspect
 from collections.abc import Iterable
 
 from schemas import Result
-from schemas._base import pointer
-from schemas._catalog import CATALOG
-from schemas.datasets._column import upload_warnings
-from schemas.datasets._data import dataset_readers
+from schemas.base import pointer
+from schemas.catalog import CATALOG
+from schemas.datasets.column import upload_warnings
+from schemas.datasets.data import dataset_readers
 from solvers import Checkpoints, Progress
 from workers.store.attempts import Attempt
 from workers.store.packing import unpack_columns

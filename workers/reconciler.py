@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from celery import Celery
 
-from schemas._catalog import QUEUES
+from schemas.analysis import QUEUES
 from workers import broker
 from workers.logs import log
 from workers.store.errors import StoreUnavailable

@@ -16,8 +16,9 @@ from api.cli.request_file import read_bytes, with_datasets
 from api.cli.saving import make_folder, save
 from api.cli.stack import private_stack
 from api.cli.terminal import CommandFailed, Exit, progress_bar, show_answer, tell
-from schemas._base import nearest_name
-from schemas._catalog import CATALOG, Analysis
+from schemas.analysis import Analysis
+from schemas.base import nearest_name
+from schemas.catalog import CATALOG
 from workers.processes import stop_signals
 
 AnalysisName = Annotated[str, typer.Argument(metavar="ANALYSIS", help=f"One of: {', '.join(CATALOG)}.")]

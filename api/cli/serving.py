@@ -19,7 +19,7 @@ import typer
 from api.cli.network import listen, url_of
 from api.cli.stack import full_stack, load_settings
 from api.cli.terminal import CommandFailed, tell
-from schemas._catalog import QUEUES
+from schemas.analysis import QUEUES
 from workers import logs
 from workers.embedded import CannotStart
 from workers.parts import worker_part

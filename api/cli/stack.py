@@ -14,7 +14,7 @@ from typing import IO
 from pydantic import ValidationError
 
 from api.cli.network import listen, url_of
-from schemas._catalog import QUEUES
+from schemas.analysis import QUEUES
 from workers import embedded
 from workers.embedded import CannotStart
 from workers.parts import worker_part

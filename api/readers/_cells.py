@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from schemas.datasets._dataset import DecimalMark
-from schemas.datasets._heading import is_unit
+from schemas.datasets.dataset import DecimalMark
+from schemas.datasets.heading import is_unit
 
 LARGEST_NUMBER = 1e30
 """Instruments write an overflow as 9.9E37 or the like. Nothing that is measured comes near."""

@@ -24,9 +24,9 @@ from api.readers._cells import (
 from api.readers._errors import place_of, quoted
 from schemas import Notice
 from schemas.datasets import DatasetColumn
-from schemas.datasets._column import Column
-from schemas.datasets._dataset import ColumnKind, DecimalMark
-from schemas.datasets._units import conversion_factor
+from schemas.datasets.column import Column
+from schemas.datasets.dataset import ColumnKind, DecimalMark
+from schemas.datasets.units import conversion_factor
 
 _NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\- \n]") for mark in ".,"}
 _AROUND_NUMBERS = "()<>~≈±*- "

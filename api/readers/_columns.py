@@ -10,7 +10,7 @@ import numpy as np
 from api.readers._errors import quoted
 from schemas import Notice
 from schemas.datasets import DatasetColumn, DatasetContent, ReadAs
-from schemas.datasets._column import Column
+from schemas.datasets.column import Column
 
 _MOST_WARNINGS_OF_A_KIND = 20
 _DOUBTS_ON_EVERY_COLUMN = {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from api.readers._cells import Cell, fits_either_mark, parse_number, rough_value, tidy
 from api.readers._errors import UnreadableFile, quoted
 from schemas import Notice
-from schemas.datasets._dataset import DecimalMark
+from schemas.datasets.dataset import DecimalMark
 
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
 _SAMPLE_CELLS = 20_000

@@ -14,7 +14,7 @@ from api.readers._limits import MAX_COLUMNS, MAX_ROWS, check_size
 from api.readers._table import HEAD_ROWS, read_table
 from schemas import Notice
 from schemas.datasets import ReadOptions
-from schemas.datasets._heading import split_unit
+from schemas.datasets.heading import split_unit
 
 _NONE = "none"
 _SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe": "|"}

@@ -11,7 +11,7 @@ from api.readers._errors import place_of, quoted
 from api.readers._limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
 from schemas import Notice
 from schemas.datasets import DatasetColumn
-from schemas.datasets._column import Column
+from schemas.datasets.column import Column
 
 _NUMBER, _NAME, _TYPE, _NOMINAL, _UNIT = 2001, 2002, 2004, 2101, 2142
 _LIMIT_FIELDS = {"lower": (2110, 2112, 2120), "upper": (2111, 2113, 2121)}

@@ -18,8 +18,8 @@ from api.readers._cells import (
 )
 from api.readers._labels import role_of
 from api.readers._limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
-from schemas.datasets._heading import Heading, is_unit, split_unit
-from schemas.datasets._units import conversion_factor
+from schemas.datasets.heading import Heading, is_unit, split_unit
+from schemas.datasets.units import conversion_factor
 
 _DIGITS = re.compile(r"\d+")
 _MOST_DETAIL_ROWS = 5

@@ -29,9 +29,9 @@ from api.readers._labels import role_of
 from api.readers._limits import check_size
 from schemas import Notice
 from schemas.datasets import DatasetColumn, ReadAs, ReadOptions
-from schemas.datasets._column import Column
-from schemas.datasets._dataset import DecimalMark
-from schemas.datasets._heading import is_unit
+from schemas.datasets.column import Column
+from schemas.datasets.dataset import DecimalMark
+from schemas.datasets.heading import is_unit
 
 HEAD_ROWS = 400
 """The header is looked for in so many rows."""

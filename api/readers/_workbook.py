@@ -9,8 +9,8 @@ from api.readers._errors import UnreadableFile, listed, quoted
 from api.readers._table import read_table
 from schemas import Notice
 from schemas.datasets import ReadOptions
-from schemas.datasets._column import find_name
-from schemas.datasets._dataset import FileFormat
+from schemas.datasets.column import find_name
+from schemas.datasets.dataset import FileFormat
 
 _MOST_SHEETS_TRIED = 20
 

@@ -11,7 +11,7 @@ from api.reports.inputs import input_sections
 from api.reports.job import FinishedJob
 from api.reports.presentations import offered_plots, presentation_of, render_plot, summarize
 from api.reports.wording import printable
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 
 _THAI = re.compile("[\u0e00-\u0e7f]")
 _NUMERIC = re.compile(r"[-+±–0-9.e%, ]*|[-+0-9.e]+ to [-+0-9.e]+")

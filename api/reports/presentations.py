@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from api.reports import actuator, nrro, thrust, tolerance
+from api.reports import actuator, journal, nrro, spindle, thrust, tolerance
 from api.reports.job import FinishedJob, Json
 from api.reports.parts import Plot, Presentation, Row
 
-PRESENTATIONS = thrust.PRESENTATIONS | nrro.PRESENTATIONS | tolerance.PRESENTATIONS | actuator.PRESENTATIONS
+PRESENTATIONS = {
+    name: presentation
+    for family in (thrust, journal, nrro, spindle, tolerance, actuator)
+    for name, presentation in family.PRESENTATIONS.items()
+}
 _PLAIN = Presentation(lambda request, result: [], [], lambda request, result: [])
 
 

@@ -15,9 +15,10 @@ from api.problems import Refusal, documented, interrupted
 from api.services import Services, client_of, services_of
 from api.validation import MAX_REQUEST_BYTES, Validated, validate
 from api.waiting import PREFER_HEADER, applied, job_after_waiting, preferred_wait_s
-from schemas._base import Output, about
-from schemas._catalog import CATALOG, Analysis, Queue
-from schemas.jobs import _JOB_MODELS
+from schemas.analysis import Analysis, Queue
+from schemas.base import Output, about
+from schemas.catalog import CATALOG
+from schemas.jobs import JOB_MODELS
 from workers import logs
 from workers.store.errors import StoreUnavailable
 
@@ -121,7 +122,7 @@ def _add_submit_route(analysis: Analysis) -> None:
         summary=analysis.summary,
         tags=[analysis.family],
         status_code=202,
-        response_model=_JOB_MODELS[analysis.name],
+        response_model=JOB_MODELS[analysis.name],
         response_description="The job is stored, and will end exactly once.",
         responses={202: {"headers": _ACCEPTED_HEADERS}, **documented(400, 401, 408, 413, 415, 422, 429, 503)},
         openapi_extra={

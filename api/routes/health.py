@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from api import metrics
 from api.problems import Refusal, documented, retry_after
 from api.services import services_of
-from schemas._base import Output, about
+from schemas.base import Output, about
 from workers.store.census import take_census
 
 router = APIRouter(tags=["service"])

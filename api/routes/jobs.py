@@ -14,9 +14,9 @@ from api.documents import job_response, summary_json
 from api.problems import documented, invalid, not_found
 from api.services import client_of, services_of
 from api.waiting import PREFER_HEADER, applied, job_after_waiting, preferred_wait_s
-from schemas._base import MAX_LABELS, Input
-from schemas._catalog import CATALOG
-from schemas.jobs import _JOB_MODELS, JobPage, JobStatus
+from schemas.base import MAX_LABELS, Input
+from schemas.catalog import CATALOG
+from schemas.jobs import JOB_MODELS, JobPage, JobStatus
 from workers import logs
 from workers.logs import log
 from workers.store.jobs import Selection
@@ -31,7 +31,7 @@ AnalysisName: TypeAlias = Literal[tuple(CATALOG)]  # type: ignore[valid-type]
 class Job(RootModel):  # type: ignore[type-arg]
     """A job of any analysis; `analysis` tells the type of its request and result."""
 
-    root: Annotated[reduce(operator.or_, _JOB_MODELS.values()), Field(discriminator="analysis")]  # type: ignore[valid-type]
+    root: Annotated[reduce(operator.or_, JOB_MODELS.values()), Field(discriminator="analysis")]  # type: ignore[valid-type]
 
 
 def _restore_plus(text: object) -> object:

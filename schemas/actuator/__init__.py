@@ -1,13 +1,13 @@
 """The rotary actuator: its geometry from measured skew, and its skew from its geometry."""
 
-from schemas.actuator._fit import (
+from schemas.actuator.fit import (
     ActuatorFitRequest,
     ActuatorFitResult,
     ActuatorUncertainties,
     SkewMeasurement,
     SkewResidual,
 )
-from schemas.actuator._profile import ActuatorProfileRequest, ActuatorProfileResult, BestBend, SkewPoint
+from schemas.actuator.profile import ActuatorProfileRequest, ActuatorProfileResult, BestBend, SkewPoint
 
 __all__ = [
     "ActuatorFitRequest",

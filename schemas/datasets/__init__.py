@@ -1,6 +1,6 @@
 """Measured data: how a request refers to it, and how an uploaded file is described."""
 
-from schemas.datasets._data import Data
-from schemas.datasets._dataset import Dataset, DatasetColumn, DatasetContent, ReadAs, ReadOptions
+from schemas.datasets.data import Data
+from schemas.datasets.dataset import Dataset, DatasetColumn, DatasetContent, ReadAs, ReadOptions
 
 __all__ = ["Data", "Dataset", "DatasetColumn", "DatasetContent", "ReadAs", "ReadOptions"]

@@ -1,8 +1,8 @@
 """Ball-bearing run-out: one bearing, a sweep, a production lot and a measured trace."""
 
-from schemas.nrro._bearing import BallBearing, BallBearingOperation
-from schemas.nrro._diagnose import DiagnosedLine, LineCause, NrroDiagnoseRequest, NrroDiagnoseResult
-from schemas.nrro._lot import (
+from schemas.nrro.bearing import BallBearing, BallBearingOperation
+from schemas.nrro.diagnose import DiagnosedLine, LineCause, NrroDiagnoseRequest, NrroDiagnoseResult
+from schemas.nrro.lot import (
     LotCause,
     LotLimits,
     LotQuantile,
@@ -14,7 +14,7 @@ from schemas.nrro._lot import (
     NrroLotRequest,
     NrroLotResult,
 )
-from schemas.nrro._simulate import (
+from schemas.nrro.simulate import (
     BearingFrequencies,
     NrroSimulateRequest,
     NrroSimulateResult,
@@ -25,8 +25,8 @@ from schemas.nrro._simulate import (
     RunoutSampling,
     SourceRunout,
 )
-from schemas.nrro._sweep import FollowedLine, NrroSweepRequest, NrroSweepResult, RunoutSweep, RunoutSweepPoint
-from schemas.nrro._waviness import MeasuredWaviness, Waviness, WavinessAsRead, WavinessOrder
+from schemas.nrro.sweep import FollowedLine, NrroSweepRequest, NrroSweepResult, RunoutSweep, RunoutSweepPoint
+from schemas.nrro.waviness import MeasuredWaviness, Waviness, WavinessAsRead, WavinessOrder
 
 __all__ = [
     "BallBearing",

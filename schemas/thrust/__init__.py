@@ -1,25 +1,25 @@
 """Requests and results for the grooved thrust bearing."""
 
-from schemas.thrust._analyze import (
+from schemas.thrust.analyze import (
     ThrustAnalyzeRequest,
     ThrustAnalyzeResult,
     ThrustConstraint,
     ThrustVariation,
 )
-from schemas.thrust._design import ThrustBearing, ThrustLimits, ThrustOperation, ThrustTolerances
-from schemas.thrust._optimize import (
+from schemas.thrust.design import ThrustBearing, ThrustLimits, ThrustOperation, ThrustTolerances
+from schemas.thrust.optimize import (
     ThrustBounds,
     ThrustCandidate,
     ThrustOptimizeRequest,
     ThrustOptimizeResult,
 )
-from schemas.thrust._sensitivity import (
+from schemas.thrust.sensitivity import (
     ThrustEffect,
     ThrustResponse,
     ThrustSensitivityRequest,
     ThrustSensitivityResult,
 )
-from schemas.thrust._tradeoff import (
+from schemas.thrust.tradeoff import (
     ThrustDesign,
     ThrustLimitSweep,
     ThrustSweep,

@@ -1,6 +1,6 @@
 """Tolerance stacks: analysis, regression on measured parts, process capability and allocation."""
 
-from schemas.tolerance._allocate import (
+from schemas.tolerance.allocate import (
     AllocatedTolerance,
     AllocationOutcome,
     AllocationTarget,
@@ -8,7 +8,7 @@ from schemas.tolerance._allocate import (
     ToleranceAllocateResult,
     ToleranceProcess,
 )
-from schemas.tolerance._analyze import (
+from schemas.tolerance.analyze import (
     StackChartRow,
     StackContribution,
     StackMonteCarlo,
@@ -18,13 +18,13 @@ from schemas.tolerance._analyze import (
     ToleranceAnalyzeRequest,
     ToleranceAnalyzeResult,
 )
-from schemas.tolerance._capability import (
+from schemas.tolerance.capability import (
     ControlLimits,
     NormalityTest,
     ToleranceCapabilityRequest,
     ToleranceCapabilityResult,
 )
-from schemas.tolerance._figures import (
+from schemas.tolerance.figures import (
     AnalysisOfVariance,
     GapEquation,
     GapRange,
@@ -32,14 +32,14 @@ from schemas.tolerance._figures import (
     RejectRate,
     VarianceSource,
 )
-from schemas.tolerance._regress import (
+from schemas.tolerance.regress import (
     DimensionDrift,
     DrawingComparison,
     GapComparison,
     ToleranceRegressRequest,
     ToleranceRegressResult,
 )
-from schemas.tolerance._stack import StackDimension, ToleranceLimits, ToleranceStack
+from schemas.tolerance.stack import StackDimension, ToleranceLimits, ToleranceStack
 
 __all__ = [
     "AllocatedTolerance",

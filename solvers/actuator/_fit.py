@@ -9,13 +9,13 @@ from scipy import special
 
 from schemas import Notice
 from schemas.actuator import ActuatorFitRequest, ActuatorFitResult, ActuatorUncertainties, SkewResidual
-from schemas.actuator._triangle import NO_GEOMETRY, Triangle
-from solvers._errors import SolverError
-from solvers._progress import Progress, no_progress
+from schemas.actuator.triangle import NO_GEOMETRY, Triangle
 from solvers.actuator import _geometry as geometry
 from solvers.actuator._geometry import Array, Band
 from solvers.actuator._least_squares import best_triangle
 from solvers.actuator._profile import band_figures, band_warnings, layout_table, skew_table
+from solvers.common.errors import SolverError
+from solvers.common.progress import Progress, no_progress
 
 _USUAL_ERROR_DEG = 0.1
 _POOR_RELATIVE_UNCERTAINTY = 0.05
@@ -76,7 +76,7 @@ def fit(request: ActuatorFitRequest, progress: Progress = no_progress) -> Actuat
             *_trust_warnings(found, radii, error_deg),
             *band_warnings(triangle, band),
         ],
-    )._with_tables(
+    ).with_tables(
         skew=_curve(found, band, error_deg), layout=layout_table(triangle, band), residuals=residuals
     )
 

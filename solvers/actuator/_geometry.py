@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from schemas.actuator._triangle import Triangle
+from schemas.actuator.triangle import Triangle
 
 Array = NDArray[np.float64]
 Band = tuple[float, float]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.optimize import least_squares
 
-from schemas.actuator._triangle import Triangle, algebraic_bend, exact_fit, mean_skews, through_ends
+from schemas.actuator.triangle import Triangle, algebraic_bend, exact_fit, mean_skews, through_ends
 from solvers.actuator._geometry import LEAST_SINE, Array
 
 _RIGHT_ANGLE = math.pi / 2

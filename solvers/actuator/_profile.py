@@ -8,9 +8,9 @@ import numpy as np
 
 from schemas import Notice
 from schemas.actuator import ActuatorProfileRequest, ActuatorProfileResult, BestBend, SkewPoint
-from schemas.actuator._triangle import Triangle
-from solvers._progress import Progress, no_progress
+from schemas.actuator.triangle import Triangle
 from solvers.actuator._geometry import Array, Band, arm_angle, skew, skew_range, zero_skew_radii
+from solvers.common.progress import Progress, no_progress
 
 _CURVE_POINTS = 201
 _LAYOUT_POINTS = 41
@@ -31,7 +31,7 @@ def profile(request: ActuatorProfileRequest, progress: Progress = no_progress) -
         **band_figures(triangle, band, request.radii_mm),
         best_bend=best_bend,
         warnings=band_warnings(triangle, band),
-    )._with_tables(skew=curve, layout=layout_table(triangle, band))
+    ).with_tables(skew=curve, layout=layout_table(triangle, band))
 
 
 def _with_best_bend(triangle: Triangle, band: Band) -> Triangle:

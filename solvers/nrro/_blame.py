@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from schemas.nrro import DiagnosedLine, LineCause, NrroDiagnoseRequest
-from schemas.nrro._bearing import Direction, Surface
-from schemas.nrro._diagnose import LineStatus
-from schemas.nrro._lines import Harmonic, Rates, first_order_lines
-from schemas.nrro._waviness import highest_order
+from schemas.nrro.bearing import Direction, Surface
+from schemas.nrro.diagnose import LineStatus
+from schemas.nrro.lines import Harmonic, Rates, first_order_lines
+from schemas.nrro.waviness import highest_order
 from solvers.nrro._detect import Detection
 from solvers.nrro._identify import Identity
 from solvers.nrro._preload import Preloaded

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial.legendre import legfit, legval
 from numpy.typing import NDArray
 
-from schemas.nrro._diagnose import sampling_interval
-from solvers._pulse import Pulse
+from schemas.nrro.diagnose import sampling_interval
+from solvers.common.reporter import ProgressReporter
 from solvers.nrro._periodogram import HANN_BANDWIDTH, Periodogram
 from solvers.nrro._sinusoids import Drift, Fit, Fitter, Sinusoids
 
@@ -42,7 +42,9 @@ class Detection:
         return far & (far.mean() <= 0.01)
 
 
-def detect(times: Floats, values: Floats, revolutions: float, lowest: float, pulse: Pulse) -> Detection:
+def detect(
+    times: Floats, values: Floats, revolutions: float, lowest: float, pulse: ProgressReporter
+) -> Detection:
     """`times` run from −1/2 to 1/2 over about `revolutions` turns. What is slower than `lowest` is drift."""
     offset, scale = float(np.median(values)), float(np.ptp(values)) or 1.0
     scaled = (values - offset) / scale

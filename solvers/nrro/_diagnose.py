@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from schemas import Notice, Table
 from schemas.nrro import DiagnosedLine, NrroDiagnoseRequest, NrroDiagnoseResult
-from schemas.nrro._diagnose import sampling_interval
-from schemas.nrro._lines import Harmonic, Rates, rolling_rates
-from solvers._progress import Progress, no_progress, stage
-from solvers._pulse import Pulse, Tick
+from schemas.nrro.diagnose import sampling_interval
+from schemas.nrro.lines import Harmonic, Rates, rolling_rates
+from solvers.common.progress import Progress, no_progress, stage
+from solvers.common.reporter import ProgressReporter, Tick
 from solvers.nrro._blame import Suspects, blame, suspects_of
 from solvers.nrro._detect import Detection, detect
 from solvers.nrro._identify import KNOWN, Identity, Tolerances, identify
@@ -40,7 +40,7 @@ class _Trace:
 
 def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> NrroDiagnoseResult:
     """Find a trace's shaft speed and lines, part RRO from NRRO, and name the waviness behind each line."""
-    design, operation, pulse = request.bearing, request.operation, Pulse(progress)
+    design, operation, pulse = request.bearing, request.operation, ProgressReporter(progress)
     bearing, suspects = preload(design, operation.preload_n), suspects_of(request)
     rates = rolling_rates(design, operation.rotating_ring, bearing.angle)
     trace = _search(request, suspects, rates, progress)
@@ -75,7 +75,7 @@ def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> 
         drift_nm=np.ptp(found.drift),
         lines=lines,
     )
-    return result._with_tables(
+    return result.with_tables(
         time_signal=_signal_table(trace, rro, nrro),
         spectrum=_spectrum_table(result, found.sinusoids.clock(trace.times), rro, nrro, pulse.tick),
         lines=_line_table(lines),
@@ -90,13 +90,13 @@ def _search(request: NrroDiagnoseRequest, suspects: Suspects, rates: Rates, prog
     times = (seconds - seconds[0] - np.ptp(seconds) / 2) / duration
     revolutions = request.operation.speed_rpm / 60 * duration
     lowest = _lowest_frequency(suspects, rates, revolutions)
-    found = detect(times, readings, revolutions, lowest, Pulse(stage(progress, 0, 0.6)))
+    found = detect(times, readings, revolutions, lowest, ProgressReporter(stage(progress, 0, 0.6)))
     notices = incomplete_rows("", request, len(times))
     if (spikes := found.spikes()).any():
         notices.append(spike_notice(seconds[spikes]))
         seconds, times, readings = seconds[~spikes], times[~spikes], readings[~spikes]
         del found
-        found = detect(times, readings, revolutions, lowest, Pulse(stage(progress, 0.6, 0.9)))
+        found = detect(times, readings, revolutions, lowest, ProgressReporter(stage(progress, 0.6, 0.9)))
     return _Trace(seconds, times, duration, readings, found, notices)
 
 

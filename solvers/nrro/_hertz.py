@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._compiled import kernel
+from solvers.common.compiled import kernel
 
 
 @kernel

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schemas.nrro._lines import Harmonic
-from solvers._pulse import Tick
+from schemas.nrro.lines import Harmonic
+from solvers.common.reporter import Tick
 from solvers.nrro._detect import Detection
 
 Floats = NDArray[np.float64]

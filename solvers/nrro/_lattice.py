@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._compiled import kernel
+from solvers.common.compiled import kernel
 from solvers.nrro._motion import Path
 
 Floats = NDArray[np.float64]

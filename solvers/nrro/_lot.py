@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from schemas import Notice, Table
 from schemas.nrro import LotCause, LotQuantile, LotRunout, LotYield, NrroLotRequest, NrroLotResult
-from schemas.nrro._bearing import Direction, Surface
-from schemas.nrro._lines import Harmonic, first_order_lines, rolling_rates
-from solvers._progress import Checkpoints, Progress, no_progress
-from solvers._proportions import counted_interval
-from solvers._pulse import Pacer, Pulse, Tick
-from solvers._threads import ordered_map
+from schemas.nrro.bearing import Direction, Surface
+from schemas.nrro.lines import Harmonic, first_order_lines, rolling_rates
+from solvers.common.progress import Checkpoints, Progress, no_progress
+from solvers.common.proportions import counted_interval
+from solvers.common.reporter import CheckpointTimer, ProgressReporter, Tick
+from solvers.common.threads import ordered_map
 from solvers.nrro._mean_square import MeanSquares, calibrate
 from solvers.nrro._motion import check_fits_groove
 from solvers.nrro._notices import pressure_notices, resonance_notices
@@ -36,7 +36,7 @@ def lot(
     checkpoints: Checkpoints | None = None,
 ) -> NrroLotResult:
     """Draw bearings at random and solve each: the distribution of NRRO, the yield and the causes."""
-    pulse, population = Pulse(progress), Population(request)
+    pulse, population = ProgressReporter(progress), Population(request)
     pulse.report(0, "Choosing the resolution")
     seed = np.random.SeedSequence(request.seed).entropy
     pilot = population.draw(np.random.default_rng(np.random.SeedSequence(seed)), _PILOT_BEARINGS)
@@ -54,7 +54,7 @@ def lot(
 
     checkpoints = {} if checkpoints is None else checkpoints
     tally = Tally.from_json(checkpoints["tally"]) if "tally" in checkpoints else count_batch(0)
-    pacer = Pacer()
+    pacer = CheckpointTimer()
     for more in ordered_map(count_batch, range(tally.count, request.bearings, size), threads):
         tally.add(more)
         if pacer.due():
@@ -91,7 +91,7 @@ def _result(request: NrroLotRequest, population: Population, tally: Tally, error
         discretization_error=error,
     )
     columns = ("name", "radial_share_percent", "axial_share_percent", "rejects")
-    return result._with_tables(
+    return result.with_tables(
         histogram=_histogram(tally),
         causes={name: [getattr(cause, name) for cause in causes] for name in columns},
     )

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import rfft
 
-from schemas.nrro._lines import Harmonic
-from solvers._compiled import kernel
-from solvers._pulse import Tick
+from schemas.nrro.lines import Harmonic
+from solvers.common.compiled import kernel
+from solvers.common.reporter import Tick
 from solvers.nrro._lattice import Complexes, Integers, Lattice, locate
 from solvers.nrro._motion import X, Z, move_each
 from solvers.nrro._population import Batch, Population

@@ -10,9 +10,9 @@ from scipy.linalg import solve_toeplitz
 
 from schemas import Notice, Table
 from schemas.nrro import MeasuredWaviness, NrroDiagnoseRequest, Waviness, WavinessAsRead, WavinessOrder
-from schemas.nrro._simulate import WavyBearingRequest
-from schemas.nrro._waviness import USUAL_TRACE_ORDER
-from solvers._pulse import Tick
+from schemas.nrro.simulate import WavyBearingRequest
+from schemas.nrro.waviness import USUAL_TRACE_ORDER
+from solvers.common.reporter import Tick
 from solvers.nrro._waves import Source
 
 _ORDERS_SHOWN = 20
@@ -143,8 +143,7 @@ def _reading_notices(
 def incomplete_rows(prefix: str, reader: MeasuredWaviness | NrroDiagnoseRequest, used: int) -> list[Notice]:
     """Say so when rows were left out. Empty rows past a column's end are no loss."""
     filled = [
-        np.flatnonzero(~np.isnan(reader.data._column(name).values))
-        for name in reader._columns_used().values()
+        np.flatnonzero(~np.isnan(reader.data.column(name).values)) for name in reader.columns_used().values()
     ]
     skipped = max(int(rows[-1]) for rows in filled) + 1 - used
     detail = f"{prefix}{skipped} row(s) with an empty cell were left out."

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schemas.nrro._simulate import step_seconds
-from solvers._errors import SolverError
-from solvers._pulse import Tick, no_tick
+from schemas.nrro.simulate import step_seconds
+from solvers.common.errors import SolverError
+from solvers.common.reporter import Tick, no_tick
 from solvers.nrro import _newton
 from solvers.nrro._preload import Preloaded
 from solvers.nrro._waves import Waves, seats

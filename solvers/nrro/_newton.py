@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._compiled import kernel
+from solvers.common.compiled import kernel
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from schemas import Notice
-from schemas.nrro._bearing import Direction
-from schemas.nrro._lines import Harmonic, Rates
+from schemas.nrro.bearing import Direction
+from schemas.nrro.lines import Harmonic, Rates
 from solvers.nrro._motion import Contact
 from solvers.nrro._preload import Preloaded
 from solvers.nrro._spectrum import Spectrum

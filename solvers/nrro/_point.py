@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from schemas import Notice
 from schemas.nrro import BearingFrequencies, RadialAndAxial, RunoutSampling
-from schemas.nrro._bearing import Ring
-from schemas.nrro._lines import Harmonic, Rates, rolling_rates
-from schemas.nrro._simulate import WavyBearingRequest
-from solvers._pulse import Tick
+from schemas.nrro.bearing import Ring
+from schemas.nrro.lines import Harmonic, Rates, rolling_rates
+from schemas.nrro.simulate import WavyBearingRequest
+from solvers.common.reporter import Tick
 from solvers.nrro._motion import Contact, check_fits_groove
 from solvers.nrro._notices import (
     contact_notices,

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.nrro import LotSpread, LotWaviness, NrroLotRequest
-from schemas.nrro._bearing import Surface
-from schemas.nrro._lot import MAX_SCORE, Shape, spread_values
+from schemas.nrro.bearing import Surface
+from schemas.nrro.lot import MAX_SCORE, Shape, spread_values
 from solvers.nrro._preload import Preloaded, preload_each
 from solvers.nrro._waves import Waves, harmonic_of, seats
 

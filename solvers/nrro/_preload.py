@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.nrro import BallBearing
-from schemas.nrro._bearing import Grooves
+from schemas.nrro.bearing import Grooves
 from solvers.nrro._hertz import settle
 
 EachBearing: TypeAlias = Any

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from schemas import Notice
 from schemas.nrro import RunoutSampling
-from schemas.nrro._lines import Harmonic, Rates
-from schemas.nrro._simulate import MAX_STEPS
-from solvers._errors import SolverError
-from solvers._pulse import Tick
+from schemas.nrro.lines import Harmonic, Rates
+from schemas.nrro.simulate import MAX_STEPS
+from solvers.common.errors import SolverError
+from solvers.common.reporter import Tick
 from solvers.nrro._motion import Contact, Path, move
 from solvers.nrro._preload import Preloaded
 from solvers.nrro._spectrum import Spectrum

@@ -13,8 +13,8 @@ from schemas.nrro import (
     RunoutRecord,
     SourceRunout,
 )
-from solvers._progress import Progress, no_progress
-from solvers._pulse import Pulse
+from solvers.common.progress import Progress, no_progress
+from solvers.common.reporter import ProgressReporter
 from solvers.nrro._measured import read_form, size_sources, stated_source
 from solvers.nrro._motion import X, Y, Z
 from solvers.nrro._notices import convergence_notices
@@ -38,7 +38,7 @@ _LINES_A_SOURCE = 5
 
 def simulate(request: NrroSimulateRequest, progress: Progress = no_progress) -> NrroSimulateResult:
     """Radial and axial run-out of a wavy ball bearing under axial preload (Kim, Choi and Yoon)."""
-    design, operation, pulse = request.bearing, request.operation, Pulse(progress)
+    design, operation, pulse = request.bearing, request.operation, ProgressReporter(progress)
     form = read_form(request, pulse.tick)
     pulse.report(0.1, "Solving the contacts")
     bearing = preload(design, operation.preload_n)
@@ -73,7 +73,7 @@ def simulate(request: NrroSimulateRequest, progress: Progress = no_progress) -> 
         measured_waviness=form.as_read,
     )
     asked = request.sampling is not None and request.sampling.revolutions is not None
-    return result._with_tables(
+    return result.with_tables(
         time_signal=_signal_table(signal, shaft_hz, _MOST_SIGNAL_ROWS if asked else USUAL_SIGNAL_ROWS),
         spectrum=_spectrum_table(result, signal),
         lines=_line_table(
@@ -108,7 +108,7 @@ def _listed(point: Point, lines: Lines, speed_rpm: float) -> list[RunoutLine]:
 
 
 def _each_alone(
-    request: NrroSimulateRequest, point: Point, pulse: Pulse
+    request: NrroSimulateRequest, point: Point, pulse: ProgressReporter
 ) -> tuple[list[SourceRunout], list[Notice]]:
     groups = [[stated_source(wave)] for wave in request.waviness]
     groups += [sizes] if (sizes := size_sources(request)) else []

@@ -12,7 +12,7 @@ from numpy.polynomial.legendre import legder, legval, legvander
 from numpy.typing import NDArray
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from solvers._pulse import Tick
+from solvers.common.reporter import Tick
 
 Floats = NDArray[np.float64]
 

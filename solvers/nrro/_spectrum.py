@@ -14,9 +14,9 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy.fft import rfft
 
-from schemas.nrro._bearing import Direction
-from schemas.nrro._lines import Harmonic
-from solvers._pulse import Tick, no_tick
+from schemas.nrro.bearing import Direction
+from schemas.nrro.lines import Harmonic
+from solvers.common.reporter import Tick, no_tick
 from solvers.nrro._lattice import (
     Complexes,
     Floats,

@@ -17,13 +17,13 @@ from schemas.nrro import (
     RunoutSweep,
     RunoutSweepPoint,
 )
-from schemas.nrro._lines import Harmonic, parse_label
-from schemas.nrro._simulate import MAX_STEPS
-from schemas.nrro._sweep import MAX_FOLLOWED_LINES
-from solvers._errors import SolverError
-from solvers._progress import Checkpoints, Progress, no_progress
-from solvers._pulse import Pacer, Pulse, Tick
-from solvers._threads import ordered_map
+from schemas.nrro.lines import Harmonic, parse_label
+from schemas.nrro.simulate import MAX_STEPS
+from schemas.nrro.sweep import MAX_FOLLOWED_LINES
+from solvers.common.errors import SolverError
+from solvers.common.progress import Checkpoints, Progress, no_progress
+from solvers.common.reporter import CheckpointTimer, ProgressReporter, Tick
+from solvers.common.threads import ordered_map
 from solvers.nrro._measured import read_form
 from solvers.nrro._motion import X, Z, check_fits_groove
 from solvers.nrro._point import NM, natural_frequencies, solve_point, stiffness
@@ -54,7 +54,7 @@ def sweep(
     checkpoints: Checkpoints | None = None,
 ) -> NrroSweepResult:
     """Run-out at every combination, the Pareto set of radial against axial NRRO, and the best point."""
-    plan, pulse = request.sweep, Pulse(progress)
+    plan, pulse = request.sweep, ProgressReporter(progress)
     form = read_form(request, pulse.tick)
     waves = gather(form.sources, request.bearing.ball_count, request.operation.rotating_ring)
     sampling = request.sampling or RunoutSampling()
@@ -73,7 +73,7 @@ def sweep(
         best=best,
         measured_waviness=form.as_read,
     )
-    return result._with_tables(
+    return result.with_tables(
         sweep=_point_table(result),
         followed_lines=_followed_table(points),
         **({"waviness": form.table()} if form.as_read else {}),
@@ -91,7 +91,7 @@ def pareto_set(pairs: Sequence[tuple[float, float]]) -> list[int]:
 
 
 def _solve_all(
-    request: NrroSweepRequest, waves: Waves, pulse: Pulse, threads: int, checkpoints: Checkpoints
+    request: NrroSweepRequest, waves: Waves, pulse: ProgressReporter, threads: int, checkpoints: Checkpoints
 ) -> list[_Solved]:
     plan = request.sweep
     clearances: Sequence[float | None] = plan.radial_clearance_um or [None]
@@ -110,7 +110,7 @@ def _solve_all(
             request, settings[number], number * len(speeds), speeds, waves, follow, pulse.tick
         )
 
-    pacer, kept, total = Pacer(), len(solved), len(settings) * len(speeds)
+    pacer, kept, total = CheckpointTimer(), len(solved), len(settings) * len(speeds)
     for points in ordered_map(solve, range(kept // len(speeds), len(settings)), threads):
         solved += points
         if pacer.due():

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from schemas import Notice
 from schemas.nrro import DiagnosedLine, NrroDiagnoseRequest
-from schemas.nrro._lines import Rates, parse_label
+from schemas.nrro.lines import Rates, parse_label
 from solvers.nrro._blame import weakest_reported
 from solvers.nrro._detect import MOST_LINES, Detection
 from solvers.nrro._identify import KNOWN, Identity

@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from schemas.nrro._bearing import Ring, Surface
-from schemas.nrro._lines import Harmonic
+from schemas.nrro.bearing import Ring, Surface
+from schemas.nrro.lines import Harmonic
 
 
 @dataclass(frozen=True)

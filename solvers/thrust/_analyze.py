@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from schemas._base import Notice
+from schemas.base import Notice
 from schemas.thrust import (
     ThrustAnalyzeRequest,
     ThrustAnalyzeResult,
@@ -11,9 +11,9 @@ from schemas.thrust import (
     ThrustLimits,
     ThrustVariation,
 )
-from schemas.thrust._analyze import DesignRequest
-from solvers._progress import Progress, no_progress
-from solvers._pulse import Pulse, Tick
+from schemas.thrust.analyze import DesignRequest
+from solvers.common.progress import Progress, no_progress
+from solvers.common.reporter import ProgressReporter, Tick
 from solvers.thrust._assess import Assessment, Solution, assess
 from solvers.thrust._response import DAMPING, FILM, LOAD, SPRING, TORQUE
 from solvers.thrust._scatter import roughness
@@ -27,12 +27,10 @@ _ROUGH = 0.1
 
 def analyze(request: ThrustAnalyzeRequest, progress: Progress = no_progress) -> ThrustAnalyzeResult:
     """Film, stiffness, torque and scatter of one bearing, on a mesh refined to the requested error."""
-    pulse = Pulse(progress)
+    pulse = ProgressReporter(progress)
     pulse.report(0, "Refining the mesh")
     assessment = assess_request(request, pulse.tick)
-    return performance(assessment, request, request.limits)._with_tables(
-        **bearing_tables(assessment.solution)
-    )
+    return performance(assessment, request, request.limits).with_tables(**bearing_tables(assessment.solution))
 
 
 def assess_request(request: DesignRequest, tick: Tick) -> Assessment:

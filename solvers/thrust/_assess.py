@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers._errors import SolverError
-from solvers._pulse import Tick, no_tick
+from solvers.common.errors import SolverError
+from solvers.common.reporter import Tick, no_tick
 from solvers.thrust._bearing import Bearing
 from solvers.thrust._film import FIRST_LAND, greatest_load, land_share, pressure_range, settle
 from solvers.thrust._mesh import build_mesh, working_bytes

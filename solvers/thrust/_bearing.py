@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from solvers._compiled import kernel
+from solvers.common.compiled import kernel
 from solvers.thrust._response import Running
 from solvers.thrust._reynolds import COT_SPIRAL, SEAL, WIDTH, Array
 

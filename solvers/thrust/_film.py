@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers._errors import SolverError
-from solvers._pulse import Tick, no_tick
+from solvers.common.errors import SolverError
+from solvers.common.reporter import Tick, no_tick
 from solvers.thrust._bearing import Bearing
 from solvers.thrust._mesh import node_count, ring_nodes
 from solvers.thrust._response import FILM, LOAD, OUTPUTS, THINNEST_FILM, film_at, find_films, respond

@@ -6,8 +6,8 @@ the design, so two or three rounds of correcting and climbing settle.
 
 import numpy as np
 
-from solvers._errors import SolverError
-from solvers._pulse import Tick
+from solvers.common.errors import SolverError
+from solvers.common.reporter import Tick
 from solvers.thrust._assess import Solution, refinements
 from solvers.thrust._model import Model, Point
 from solvers.thrust._problem import Optimum, Problem, Trial

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schemas._base import Notice, Table
+from schemas.base import Notice, Table
 from schemas.thrust import (
     ThrustAnalyzeResult,
     ThrustBearing,
@@ -11,10 +11,10 @@ from schemas.thrust import (
     ThrustOptimizeRequest,
     ThrustOptimizeResult,
 )
-from schemas.thrust._optimize import SearchRequest
-from solvers._errors import SolverError
-from solvers._progress import Progress, no_progress
-from solvers._pulse import Pulse
+from schemas.thrust.optimize import SearchRequest
+from solvers.common.errors import SolverError
+from solvers.common.progress import Progress, no_progress
+from solvers.common.reporter import ProgressReporter
 from solvers.thrust._analyze import assess_request, performance
 from solvers.thrust._problem import Optimum, Problem, Trial, design_of
 from solvers.thrust._search import Search
@@ -27,7 +27,10 @@ def optimize(
     request: ThrustOptimizeRequest, progress: Progress = no_progress, *, threads: int = 1
 ) -> ThrustOptimizeResult:
     """The groove shape, depth, width and count that maximize the objective within the limits."""
-    pulse, problem = Pulse(progress, threads), problem_in_si(request, request.tolerances, request.limits)
+    pulse, problem = (
+        ProgressReporter(progress, threads),
+        problem_in_si(request, request.tolerances, request.limits),
+    )
     search = Search(problem, request.starts, np.random.SeedSequence(request.seed), pulse)
     outcome = solve(search, [own_design(problem)], until=0.97)
     if not outcome.optima:
@@ -51,7 +54,7 @@ def optimize(
         constraints=best.constraints,
         candidates=[_candidate(count, by_count.get(count), request) for count in problem.counts],
         warnings=warnings,
-    )._with_tables(**tables)
+    ).with_tables(**tables)
 
 
 def own_design(problem: Problem) -> Trial:
@@ -94,14 +97,12 @@ def explain(obstacles: list[Obstacle], limits: ThrustLimits) -> str:
     return f"{opening} Easing one is not enough. In the closest design, {'; '.join(clauses)}."
 
 
-def _analyzed(request: ThrustOptimizeRequest, pulse: Pulse) -> ThrustAnalyzeResult | None:
+def _analyzed(request: ThrustOptimizeRequest, pulse: ProgressReporter) -> ThrustAnalyzeResult | None:
     try:
         assessment = assess_request(request, pulse.tick)
     except SolverError:
         return None
-    return performance(assessment, request, request.limits)._with_tables(
-        **bearing_tables(assessment.solution)
-    )
+    return performance(assessment, request, request.limits).with_tables(**bearing_tables(assessment.solution))
 
 
 def _candidate(count: int, optimum: Optimum | None, request: SearchRequest) -> ThrustCandidate:

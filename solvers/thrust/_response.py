@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._compiled import kernel
+from solvers.common.compiled import kernel
 from solvers.thrust._reynolds import FLING, PROBE, PUMP, SEAL, SQUEEZE, WIDTH, Array, Modes
 
 OUTPUTS = 6

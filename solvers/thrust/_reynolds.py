@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._compiled import kernel
+from solvers.common.compiled import kernel
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]

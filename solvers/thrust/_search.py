@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from schemas.thrust._optimize import FEWEST_COUNTS
-from solvers._pulse import Pulse
+from schemas.thrust.optimize import FEWEST_COUNTS
+from solvers.common.reporter import ProgressReporter
 from solvers.thrust._problem import Problem, Trial
 from solvers.thrust._screen import screen, shears, with_shears
 from solvers.thrust._sqp import improve
@@ -34,7 +34,7 @@ class Search:
     problem: Problem
     starts: int
     seed: np.random.SeedSequence
-    pulse: Pulse
+    pulse: ProgressReporter
 
     def run(self, known: Sequence[Trial], until: float) -> list[Trial]:
         """Local optima, best first. `known` designs are started from as well."""

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schemas._base import Table
+from schemas.base import Table
 from schemas.thrust import ThrustEffect, ThrustResponse, ThrustSensitivityRequest, ThrustSensitivityResult
-from solvers._errors import SolverError
-from solvers._progress import Progress, no_progress
-from solvers._pulse import Pulse
+from solvers.common.errors import SolverError
+from solvers.common.progress import Progress, no_progress
+from solvers.common.reporter import ProgressReporter
 from solvers.thrust._analyze import assess_request, performance
 from solvers.thrust._assess import Solution, solve_box
 from solvers.thrust._bearing import Bearing
@@ -38,7 +38,7 @@ def sensitivity(
     request: ThrustSensitivityRequest, progress: Progress = no_progress
 ) -> ThrustSensitivityResult:
     """The effect of each dimension, the viscosity, the speed and the load on K, film and torque."""
-    pulse = Pulse(progress)
+    pulse = ProgressReporter(progress)
     pulse.report(0, "Refining the mesh")
     assessment = assess_request(request, pulse.tick)
     solution = assessment.solution
@@ -69,7 +69,7 @@ def sensitivity(
     effects.sort(key=lambda effect: effect.stiffness.rank)
     analyzed = performance(assessment, request, None)
     result = ThrustSensitivityResult(effects=effects, performance=analyzed, warnings=analyzed.warnings)
-    return result._with_tables(sensitivities=_table(effects), **bearing_tables(solution))
+    return result.with_tables(sensitivities=_table(effects), **bearing_tables(solution))
 
 
 def _inputs(request: ThrustSensitivityRequest, bearing: Bearing) -> Iterator[_Input]:

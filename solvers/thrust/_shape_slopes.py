@@ -6,7 +6,7 @@ exact derivative of every output, with no further solve.
 
 import numpy as np
 
-from solvers._compiled import kernel
+from solvers.common.compiled import kernel
 from solvers.thrust._reynolds import FLING, SEAL, SQUEEZE, WIDTH, Array, Mesh, Modes
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from solvers._errors import SolverError
-from solvers._pulse import Pulse
+from solvers.common.errors import SolverError
+from solvers.common.reporter import ProgressReporter
 from solvers.thrust._assess import assess
 from solvers.thrust._finish import finish
 from solvers.thrust._problem import Optimum, Problem, Trial
@@ -97,7 +97,7 @@ def _pursue_limits(
     }
 
 
-def _figures(problem: Problem, trial: Trial, pulse: Pulse) -> dict[str, float] | None:
+def _figures(problem: Problem, trial: Trial, pulse: ProgressReporter) -> dict[str, float] | None:
     bearing = problem.bearing_of(trial.count, trial.design)
     try:
         solution = assess(bearing, problem.tolerances, problem.target_error, pulse.tick).solution
@@ -106,7 +106,9 @@ def _figures(problem: Problem, trial: Trial, pulse: Pulse) -> dict[str, float] |
     return solution.worst if solution.all_lift else None
 
 
-def _obstacles(problem: Problem, nearest: dict[str, Trial], closest: Trial, pulse: Pulse) -> list[Obstacle]:
+def _obstacles(
+    problem: Problem, nearest: dict[str, Trial], closest: Trial, pulse: ProgressReporter
+) -> list[Obstacle]:
     """The limits that are each enough to ease; failing that, all that the closest design misses."""
     alone = [
         Obstacle(limit, figures[limit], True)

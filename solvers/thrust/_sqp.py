@@ -7,7 +7,7 @@ from types import MappingProxyType
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from solvers._pulse import Tick
+from solvers.common.reporter import Tick
 from solvers.thrust._model import Model, Point
 from solvers.thrust._problem import Problem, Trial
 from solvers.thrust._reynolds import Array

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from solvers._progress import Checkpoints
+from solvers.common.progress import Checkpoints
 from solvers.thrust._finish import adopt, finish
 from solvers.thrust._problem import Optimum, Problem, Trial
 from solvers.thrust._search import Search

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schemas._base import Table
+from schemas.base import Table
 from solvers.thrust._assess import Solution
 from solvers.thrust._bearing import Bearing
 from solvers.thrust._mesh import element, ring_nodes

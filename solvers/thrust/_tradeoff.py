@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from schemas._base import Notice, Table
+from schemas.base import Notice, Table
 from schemas.thrust import (
     ThrustDesign,
     ThrustLimits,
@@ -15,9 +15,9 @@ from schemas.thrust import (
     ThrustTradeoffResult,
     ThrustTradeoffStep,
 )
-from solvers._errors import SolverError
-from solvers._progress import Checkpoints, Progress, no_progress
-from solvers._pulse import Pulse, Tick
+from solvers.common.errors import SolverError
+from solvers.common.progress import Checkpoints, Progress, no_progress
+from solvers.common.reporter import ProgressReporter, Tick
 from solvers.thrust._analyze import assess_request, performance
 from solvers.thrust._optimize import bearing_of, explain, own_design
 from solvers.thrust._problem import Optimum, Problem
@@ -50,7 +50,7 @@ def tradeoff(
     checkpoints: Checkpoints | None = None,
 ) -> ThrustTradeoffResult:
     """Optimize at every combination of the swept values. No step is beaten by a neighbour's design."""
-    pulse, settings, axes = Pulse(progress, threads), request._steps(), request.sweep._axes
+    pulse, settings, axes = ProgressReporter(progress, threads), request._steps(), request.sweep._axes
     problems = [problem_in_si(request, *setting) for setting in settings]
     search = Search(problems[0], request.starts, np.random.SeedSequence(request.seed), pulse)
     sweep = Sweep(search, {} if checkpoints is None else checkpoints)
@@ -78,7 +78,7 @@ def tradeoff(
     result = ThrustTradeoffResult(
         swept=[".".join(axis) for axis in axes], steps=steps, warnings=list(_warnings(steps))
     )
-    return result._with_tables(tradeoff=_table(result))
+    return result.with_tables(tradeoff=_table(result))
 
 
 def _ignoring_tolerances(

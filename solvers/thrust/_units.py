@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from schemas.thrust import ThrustBearing, ThrustLimits, ThrustOperation, ThrustTolerances
-from schemas.thrust._analyze import LimitName
-from schemas.thrust._design import LEAST_STRIP
-from schemas.thrust._optimize import SearchRequest
+from schemas.thrust.analyze import LimitName
+from schemas.thrust.design import LEAST_STRIP
+from schemas.thrust.optimize import SearchRequest
 from solvers.thrust._bearing import Bearing
 from solvers.thrust._problem import Problem
 from solvers.thrust._scatter import Tolerances

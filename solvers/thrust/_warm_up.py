@@ -1,6 +1,6 @@
 """Compiling, or loading, every kernel before the first job."""
 
-from solvers._pulse import no_tick
+from solvers.common.reporter import no_tick
 from solvers.thrust._bearing import Bearing
 from solvers.thrust._film import greatest_load
 from solvers.thrust._model import Model, Point

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas._base import Notice
+from schemas.base import Notice
 from schemas.tolerance import (
     AllocatedTolerance,
     AllocationOutcome,
@@ -16,8 +16,8 @@ from schemas.tolerance import (
     ToleranceProcess,
     ToleranceStack,
 )
-from solvers._errors import SolverError
-from solvers._progress import Progress, no_progress
+from solvers.common.errors import SolverError
+from solvers.common.progress import Progress, no_progress
 from solvers.tolerance._cheapest import Costs, Cuts, by_exchange, by_reweighting
 from solvers.tolerance._formula import evaluate
 from solvers.tolerance._kernels import Floats
@@ -62,7 +62,7 @@ def allocate(request: ToleranceAllocateRequest, progress: Progress = no_progress
         **table_of(chosen, "initial_tolerance", "initial_cost"),
         **table_of(request.processes, "min_tolerance", "max_tolerance"),
     }
-    return result._with_tables(allocation=table)
+    return result.with_tables(allocation=table)
 
 
 class _Problem:

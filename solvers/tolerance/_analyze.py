@@ -2,7 +2,7 @@
 
 import math
 
-from schemas._base import Notice, Table
+from schemas.base import Notice, Table
 from schemas.tolerance import (
     RejectRate,
     StackChartRow,
@@ -12,7 +12,7 @@ from schemas.tolerance import (
     ToleranceAnalyzeRequest,
     ToleranceAnalyzeResult,
 )
-from solvers._progress import Progress, no_progress, stage
+from solvers.common.progress import Progress, no_progress, stage
 from solvers.tolerance._least_squares import describe
 from solvers.tolerance._monte_carlo import MonteCarlo
 from solvers.tolerance._numbers import PPM, finite
@@ -60,7 +60,7 @@ def analyze(
         chart=_chart(request, stack),
         warnings=notices,
     )
-    return result._with_tables(
+    return result.with_tables(
         chart=table_of(result.chart),
         contributions=table_of(result.contributions, "name", "percent"),
         histogram=run.histogram(),

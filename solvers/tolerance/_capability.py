@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from schemas._base import Notice, Table
+from schemas.base import Notice, Table
 from schemas.tolerance import ControlLimits, RejectRate, ToleranceCapabilityRequest, ToleranceCapabilityResult
-from solvers._progress import Progress, no_progress
-from solvers._proportions import counted_interval
+from solvers.common.progress import Progress, no_progress
+from solvers.common.proportions import counted_interval
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._measurements import filled_values, in_unit, is_constant, mean_of
 from solvers.tolerance._numbers import EPSILON, reject_rate
@@ -69,7 +69,7 @@ def capability(
 ) -> ToleranceCapabilityResult:
     """Cp, Cpk, Pp and Ppk of a column, with their intervals and the reject rates that they imply."""
     notices: list[Notice] = []
-    column = in_unit(request.data._column(request.column), request.unit, notices)
+    column = in_unit(request.data.column(request.column), request.unit, notices)
     given = request.limits
     lower, upper = (given.lower, given.upper) if given else (column.lower_limit, column.upper_limit)
     values, confidence = filled_values(column, notices), request.confidence_percent / 100
@@ -113,7 +113,7 @@ def capability(
     )
     notices += _data_notices(result, step) + _process_notices(result, groups, request.subgroup_size)
     result = result.model_copy(update={"warnings": notices})
-    return result._with_tables(histogram=_histogram(values, step, varies), run=_run(groups, mean))
+    return result.with_tables(histogram=_histogram(values, step, varies), run=_run(groups, mean))
 
 
 def _observed(values: Floats, accepted: tuple[float, float], confidence: float) -> RejectRate:

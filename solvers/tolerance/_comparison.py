@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from scipy import special
 
-from schemas._base import Notice
+from schemas.base import Notice
 from schemas.tolerance import (
     DimensionDrift,
     DrawingComparison,
@@ -17,7 +17,7 @@ from schemas.tolerance import (
     GapRegression,
     ToleranceRegressRequest,
 )
-from solvers._progress import Progress
+from solvers.common.progress import Progress
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._least_squares import equation
 from solvers.tolerance._measurements import is_constant, mean_of

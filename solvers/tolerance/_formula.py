@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from schemas.tolerance._expression import Operand, Program, Slot, Step
+from schemas.tolerance.expression import Operand, Program, Slot, Step
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._numbers import EPSILON
 

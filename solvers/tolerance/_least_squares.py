@@ -8,8 +8,8 @@ import numpy as np
 from scipy import linalg, special
 
 from schemas.tolerance import AnalysisOfVariance, GapEquation, GapRegression, VarianceSource
-from solvers._errors import SolverError
-from solvers._progress import Progress
+from solvers.common.errors import SolverError
+from solvers.common.progress import Progress
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._measurements import is_constant, mean_of
 from solvers.tolerance._numbers import EPSILON, listed, ratio

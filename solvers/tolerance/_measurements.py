@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas._base import Notice
-from schemas.datasets._column import Column
-from schemas.datasets._units import conversion_factor
+from schemas.base import Notice
+from schemas.datasets.column import Column
+from schemas.datasets.units import conversion_factor
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._numbers import EPSILON
 

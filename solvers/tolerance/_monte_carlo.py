@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from schemas._base import Table
+from schemas.base import Table
 from schemas.tolerance import RejectRate, ToleranceAnalyzeRequest
-from solvers._errors import SolverError
-from solvers._progress import Progress
-from solvers._proportions import counted_interval
-from solvers._threads import ordered_map
+from solvers.common.errors import SolverError
+from solvers.common.progress import Progress
+from solvers.common.proportions import counted_interval
+from solvers.common.threads import ordered_map
 from solvers.tolerance import _kernels
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._least_squares import Fit

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from schemas.tolerance import NormalityTest
-from solvers._errors import SolverError
+from solvers.common.errors import SolverError
 from solvers.tolerance._kernels import Floats
 
 _LEAST_FOR_NORMALITY = 8

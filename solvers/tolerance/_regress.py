@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from schemas._base import Notice, Table
+from schemas.base import Notice, Table
 from schemas.tolerance import GapRegression, ToleranceRegressRequest, ToleranceRegressResult
-from solvers._errors import SolverError
-from solvers._progress import Progress, no_progress, stage
+from solvers.common.errors import SolverError
+from solvers.common.progress import Progress, no_progress, stage
 from solvers.tolerance._comparison import compare
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._least_squares import describe, fit_columns
@@ -24,7 +24,7 @@ def regress(request: ToleranceRegressRequest, progress: Progress = no_progress) 
     complete = request._complete_rows()
     rows = slice(None) if complete.all() else complete  # a slice copies nothing
     measured = {
-        name: in_unit(request.data._column(name), unit, notices).values[rows]
+        name: in_unit(request.data.column(name), unit, notices).values[rows]
         for name, unit in zip([request.response, *request.predictors], request._units(), strict=True)
     }
     response = measured.pop(request.response)
@@ -39,11 +39,11 @@ def regress(request: ToleranceRegressRequest, progress: Progress = no_progress) 
 
     shown = thinned(residuals)
     result = ToleranceRegressResult(
-        unit=request._units()[0] or request.data._column(request.response).unit,
+        unit=request._units()[0] or request.data.column(request.response).unit,
         regression=regression,
         comparison=comparison,
         warnings=notices,
-    )._with_tables(
+    ).with_tables(
         coefficients=_coefficients(regression),
         fit={
             "row": np.flatnonzero(complete)[shown] + 1,
@@ -52,7 +52,7 @@ def regress(request: ToleranceRegressRequest, progress: Progress = no_progress) 
             "residual": residuals[shown],
         },
     )
-    return result._with_tables(gaps=table_of(comparison.gaps)) if comparison else result
+    return result.with_tables(gaps=table_of(comparison.gaps)) if comparison else result
 
 
 def _varying(

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from schemas._base import Notice
+from schemas.base import Notice
 from schemas.tolerance import RejectRate, ToleranceLimits
-from schemas.tolerance._stack import MeasuredStack
+from schemas.tolerance.stack import MeasuredStack
 from solvers.tolerance._convolution import Tail, Tick, tail_above
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._numbers import PPM, exact, listed, reject_rate
@@ -56,7 +56,7 @@ def correlation_notices(request: MeasuredStack) -> list[Notice]:
         return []
     table = np.full((len(measured), _ROWS_COMPARED), np.nan)
     for row, given in zip(table, measured, strict=True):
-        values = request.data._column(given._column_name()).values[:_ROWS_COMPARED]
+        values = request.data.column(given._column_name()).values[:_ROWS_COMPARED]
         row[: len(values)] = values
     linked = [given.name for given, found in zip(measured, _correlated(table), strict=True) if found]
     if not linked:

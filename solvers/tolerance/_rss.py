@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 from scipy import special
 
-from schemas._base import Notice
+from schemas.base import Notice
 from schemas.tolerance import StackContribution, StackRss
-from solvers._progress import Progress
+from solvers.common.progress import Progress
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._monte_carlo import MonteCarlo
 from solvers.tolerance._numbers import listed

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from schemas._base import Notice
+from schemas.base import Notice
 from schemas.tolerance import StackDimension, ToleranceStack
-from schemas.tolerance._expression import Program
-from schemas.tolerance._stack import MeasuredStack
-from solvers._errors import SolverError
+from schemas.tolerance.expression import Program
+from schemas.tolerance.stack import MeasuredStack
+from solvers.common.errors import SolverError
 from solvers.tolerance._formula import evaluate, slopes_at
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._measurements import filled_values, in_unit, mean_of
@@ -159,7 +159,7 @@ def read_stack(request: ToleranceStack, notices: list[Notice]) -> Stack:
 def _measured_dimension(request: ToleranceStack, given: StackDimension, notices: list[Notice]) -> Dimension:
     assert isinstance(request, MeasuredStack)
     assert request.data is not None
-    column = in_unit(request.data._column(given._column_name()), given.unit or request.unit, notices)
+    column = in_unit(request.data.column(given._column_name()), given.unit or request.unit, notices)
     values, drawn = filled_values(column, notices), drawn_dimension(given)
     if outside := drawn.count_outside(values):
         detail = (

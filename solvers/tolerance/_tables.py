@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from schemas._base import Table
+from schemas.base import Table
 from solvers.tolerance._kernels import Floats
 
 MOST_ROWS = 4000

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from schemas.tolerance import ToleranceLimits
-from schemas.tolerance._expression import Slot, Step
-from solvers._progress import Progress
+from schemas.tolerance.expression import Slot, Step
+from solvers.common.progress import Progress
 from solvers.tolerance._formula import evaluate, read, run
 from solvers.tolerance._kernels import Floats
 from solvers.tolerance._numbers import exact

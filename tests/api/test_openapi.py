@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from api.app import create_app
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from workers.settings import Settings
 
 COMMITTED = Path(__file__).parents[2] / "docs" / "openapi.json"

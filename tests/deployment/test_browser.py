@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import yaml
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.service import work
 from tests.service.harness import HDDMECH, environment, free_port, until
 

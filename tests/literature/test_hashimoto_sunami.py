@@ -7,7 +7,7 @@ which it does not define). The converged figures come from independent solvers o
 
 import pytest
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from schemas.thrust import ThrustOptimizeRequest, ThrustSensitivityRequest, ThrustTradeoffRequest
 from solvers import thrust
 from tests.solvers.thrust.paper import BENT, QUICK, ROBUST, TOLERANCES, analyze, body, optimize

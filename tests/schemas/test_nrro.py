@@ -6,9 +6,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from schemas._base import pointer
+from schemas.base import pointer
 from schemas.nrro import NrroDiagnoseRequest, NrroLotRequest, NrroSimulateRequest, NrroSweepRequest
-from schemas.nrro._lines import Harmonic, Rates, parse_label
+from schemas.nrro.lines import Harmonic, Rates, parse_label
 from tests.solvers.nrro.bearings import body, wave
 
 NO_CONFORMITIES = {"inner_conformity": None, "outer_conformity": None}
@@ -153,7 +153,7 @@ def test_an_unusable_trace_is_refused(fields, place):
 
 def test_much_work_is_known_at_submit():
     few, many = (NrroLotRequest(**body(waviness=[ORDER], bearings=n)) for n in (100, 1_000_000))
-    assert few._estimated_seconds() < 2 < many._estimated_seconds()
+    assert few.estimated_seconds() < 2 < many.estimated_seconds()
 
 
 @given(st.builds(Harmonic, st.integers(-20, 20), st.integers(-20, 20), st.integers(-4, 4)))

@@ -1,7 +1,8 @@
 import pytest
 from pydantic import ValidationError
 
-from schemas._catalog import CATALOG, QUICK_SECONDS
+from schemas.analysis import QUICK_SECONDS
+from schemas.catalog import CATALOG
 from schemas.thrust import ThrustAnalyzeRequest, ThrustOptimizeRequest, ThrustTradeoffRequest
 from tests.solvers.thrust.paper import ALL_TOLERANCES, ROBUST, body
 
@@ -78,5 +79,5 @@ def test_a_sweep_steps_its_last_field_fastest_and_keeps_the_rest():
 
 def test_only_heavy_analyses_leave_the_quick_queue():
     zigzag = {"angle_changes_deg": [180, -180, 180, -180]}
-    assert Analyze(**body(tolerances=ALL_TOLERANCES))._estimated_seconds() < QUICK_SECONDS
-    assert Analyze(**body(zigzag, tolerances=ALL_TOLERANCES))._estimated_seconds() > QUICK_SECONDS
+    assert Analyze(**body(tolerances=ALL_TOLERANCES)).estimated_seconds() < QUICK_SECONDS
+    assert Analyze(**body(zigzag, tolerances=ALL_TOLERANCES)).estimated_seconds() > QUICK_SECONDS

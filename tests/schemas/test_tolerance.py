@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from schemas._base import pointer
-from schemas._catalog import CATALOG
-from schemas.tolerance._expression import ExpressionError, parse
+from schemas.base import pointer
+from schemas.catalog import CATALOG
+from schemas.tolerance.expression import ExpressionError, parse
 from solvers.tolerance._formula import evaluate
 from tests.solvers.tolerance.stacks import dimension, example, inline
 

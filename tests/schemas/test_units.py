@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from schemas.datasets._column import Column, find_name
-from schemas.datasets._heading import split_unit
-from schemas.datasets._units import conversion_factor
+from schemas.datasets.column import Column, find_name
+from schemas.datasets.heading import split_unit
+from schemas.datasets.units import conversion_factor
 
 
 @pytest.mark.parametrize(

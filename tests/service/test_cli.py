@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.service import work
 from tests.service.harness import HDDMECH, free_port, hddmech, until
 from workers.processes import is_alive

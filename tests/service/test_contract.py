@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.service import work
 from tests.service.harness import until
 

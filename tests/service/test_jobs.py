@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.service import work
 from tests.service.harness import until
 

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.service import work
 from tests.service.harness import send, until
 from workers.processes import is_alive

@@ -1,6 +1,6 @@
 """Jobs of known lengths, as (analysis, request)."""
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 
 
 def quick(**fields):
@@ -17,7 +17,7 @@ def lot(seconds, **fields):
     """A job for the long queue, of about this length on one core. It saves checkpoints."""
     analysis = CATALOG["nrro/lot"]
     request = analysis.example() | {"bearings": 100_000}
-    each_s = analysis.request.model_validate(request)._estimated_seconds() / request["bearings"]
+    each_s = analysis.request.model_validate(request).estimated_seconds() / request["bearings"]
     return analysis.name, request | {"bearings": round(seconds / each_s), **fields}
 
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from schemas.datasets._column import Column
+from schemas.datasets.column import Column
 from workers.store.packing import pack_columns, pack_table, unpack_columns, unpack_table
 
 

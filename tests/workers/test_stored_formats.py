@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.service.harness import Site
 from workers.store import keys
 from workers.store.record import FORMAT

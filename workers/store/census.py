@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from redis.asyncio import Redis
 
-from schemas._catalog import QUEUES
+from schemas.analysis import QUEUES
 from workers.store import keys
 from workers.store.connection import promptly
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas import Table
-from schemas.datasets._column import Column
+from schemas.datasets.column import Column
 
 
 def pack_table(table: Table) -> bytes:

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from api.reports import FinishedJob
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from workers.store.packing import pack_table, unpack_table
 
 THAI = "ความหนาแหวนที่ ๑"

@@ -12,7 +12,7 @@ from api.reports import plot_names, render_plot
 from api.reports.canvas import drawn
 from api.reports.marks import wrapped
 from api.reports.presentations import PRESENTATIONS
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.api.reports.jobs import CASES, NAMES, THAI, finish, job_of
 from tests.api.reports.layout import faults, laid_out, plots_of
 

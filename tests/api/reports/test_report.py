@@ -7,7 +7,7 @@ import pytest
 
 from api.reports import FinishedJob, render_report
 from api.reports.inputs import input_sections
-from schemas._catalog import CATALOG
+from schemas.catalog import CATALOG
 from tests.api.reports.jobs import NAMES, job_of
 
 AWKWARD = "tolerance/analyze, awkward names"

@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 from schemas.nrro import NrroLotRequest
-from solvers import _pulse, nrro
-from solvers._pulse import no_tick
+from solvers import nrro
+from solvers.common import reporter
+from solvers.common.reporter import no_tick
 from solvers.nrro._mean_square import calibrate, rms
 from solvers.nrro._population import Population
 from solvers.nrro._spectrum import find_spectrum
@@ -132,7 +133,7 @@ def test_lost_contact_and_resonance_are_flagged():
 
 
 def test_the_seed_decides_and_threads_and_resumption_do_not(monkeypatch):
-    monkeypatch.setattr(_pulse, "CHECKPOINT_INTERVAL_S", 0)
+    monkeypatch.setattr(reporter, "CHECKPOINT_INTERVAL_S", 0)
     request, saved, resumed_at = (
         request_for(**MIXED, bearings=1100, limits={"axial_nrro_rms_nm": 250}),
         {},

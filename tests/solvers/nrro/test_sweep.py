@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schemas.nrro import NrroSweepRequest
-from solvers import SolverError, _pulse, nrro
+from solvers import SolverError, nrro
+from solvers.common import reporter
 from solvers.nrro._sweep import pareto_set
 from tests.solvers.nrro.bearings import (
     ONE_LARGE_BALL,
@@ -94,7 +95,7 @@ def test_warnings_and_failures_say_at_which_point():
 
 
 def test_threads_and_resumption_change_nothing(monkeypatch):
-    monkeypatch.setattr(_pulse, "CHECKPOINT_INTERVAL_S", 0)
+    monkeypatch.setattr(reporter, "CHECKPOINT_INTERVAL_S", 0)
     request = NrroSweepRequest(**body(waviness=wavy_races(0.03), sweep=GRID | {"speed_rpm": [1000, 2000]}))
     saved, resumed_at = {}, []
 

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from schemas.nrro import NrroDiagnoseRequest, NrroSimulateRequest
-from schemas.nrro._lines import rolling_rates
+from schemas.nrro.lines import rolling_rates
 from solvers import nrro
-from solvers._pulse import no_tick
+from solvers.common.reporter import no_tick
 from solvers.nrro._measured import read_form
 from solvers.nrro._motion import Path, move
 from solvers.nrro._preload import preload

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from schemas.datasets._column import Column
+from schemas.datasets.column import Column
 from schemas.tolerance import ToleranceAnalyzeRequest
 from solvers.tolerance import analyze
 

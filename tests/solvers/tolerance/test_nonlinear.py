@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from schemas.tolerance._expression import FUNCTIONS, parse
+from schemas.tolerance.expression import FUNCTIONS, parse
 from solvers import SolverError
 from solvers.tolerance._formula import evaluate, slopes_at
 from tests.solvers.tolerance.stacks import analyzed, codes, dimension

@@ -1,0 +1,166 @@
+"""What every request and result has in common."""
+
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, ClassVar, NoReturn, Self, TypeVar
+
+from numpy.typing import NDArray
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+Location = tuple[str | int, ...]
+Table = Mapping[str, NDArray[Any] | Sequence[float] | Sequence[str]]
+"""Equally long columns of numbers or text, by name. NaN is an empty cell."""
+
+MAX_LABELS = 20
+MAX_SEED = 2**53 - 1  # the largest integer that every JSON library keeps whole
+_MOST_UNKNOWN_FIELDS_LISTED = 10
+
+Part = TypeVar("Part", bound="Input")
+
+
+def about(description: str, example: object, **constraints: Any) -> Any:
+    """Describe a field, for use in `Annotated`; `constraints` are those of pydantic's `Field`."""
+    return Field(description=description, examples=[example], **constraints)
+
+
+def refuse(at: str | Location, detail: str) -> NoReturn:
+    """Fail validation, naming the field at fault by its place in the model that is being checked."""
+    raise _invalid([((at,) if isinstance(at, str) else at, detail)])
+
+
+def pointer(at: Location) -> str:
+    """The place as a JSON Pointer (RFC 6901)."""
+    return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in at)
+
+
+def nearest_name(name: str, known: Sequence[str]) -> str | None:
+    """The known name that was most likely meant."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    matches = difflib.get_close_matches(name[:200].casefold(), by_folded, n=1, cutoff=0)
+    return by_folded[matches[0]] if matches else None
+
+
+def _invalid(faults: Sequence[tuple[Location, str]]) -> ValidationError:
+    return ValidationError.from_exception_data(
+        "request",
+        [
+            InitErrorDetails(type=PydanticCustomError("invalid", "{why}", {"why": why}), loc=at, input=None)
+            for at, why in faults
+        ],
+    )
+
+
+class Input(BaseModel):
+    """A request or a part of one: frozen, finite, and strict about field names."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_unknown_fields(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known = cls.model_fields
+        unknown = [str(name) for name in given if name not in known][:_MOST_UNKNOWN_FIELDS_LISTED]
+        if unknown:
+            raise _invalid(
+                [
+                    ((name,), f"Unknown field. Did you mean '{nearest_name(name, [*known])}'?")
+                    for name in unknown
+                ]
+            )
+        return given
+
+    def _parts(self, kind: type[Part], at: Location = ()) -> Iterator[tuple[Location, Part]]:
+        """This model and the models nested in it that are of `kind`, each with its place."""
+        if isinstance(self, kind):
+            yield at, self
+        for name, value in self:
+            if isinstance(value, Input):
+                yield from value._parts(kind, (*at, name))
+            elif isinstance(value, list) and value and isinstance(value[0], Input):
+                for index, item in enumerate(value):
+                    yield from item._parts(kind, (*at, name, index))
+
+
+class Output(BaseModel):
+    """A result or a part of one: frozen and finite. Open to new fields, so that old clients read it."""
+
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, json_schema_serialization_defaults_required=True
+    )
+
+
+LabelName = Annotated[str, StringConstraints(min_length=1, max_length=64, pattern=r"^[^:]+$")]
+LabelValue = Annotated[str, StringConstraints(max_length=256)]
+Labels = Annotated[
+    dict[LabelName, LabelValue],
+    about(
+        "Your own tags, for finding the job again. A name holds no colon.",
+        {"lot": "L42"},
+        max_length=MAX_LABELS,
+    ),
+]
+
+
+class Request(Input):
+    """The body of a submit."""
+
+    labels: Labels = {}
+    time_limit_s: Annotated[
+        float | None,
+        about("Fail the job when one attempt runs longer. The service's own limit applies too.", 600, gt=0),
+    ] = None
+
+    work_field: ClassVar[Location] = ()
+    """The field to blame when the estimated work is too much."""
+
+    def estimated_seconds(self) -> float:
+        """A cheap guess at the run time on one core, good to a factor of three: it picks the queue."""
+        return 0.01
+
+
+class SeededRequest(Request):
+    """A request whose analysis draws random numbers."""
+
+    seed: Annotated[
+        int | None,
+        about("The same seed gives the same result. Omitted, the service picks one.", 1, ge=0, le=MAX_SEED),
+    ] = None
+
+
+class Notice(Output):
+    """Something that the reader of a result should know."""
+
+    code: Annotated[str, about("A stable name, for programs.", "cavitation")]
+    detail: Annotated[str, about("What it means here, for people.", "The pressure falls to -104 kPa gauge.")]
+
+
+class Result(Output):
+    """The answer of an analysis. Bulk numbers travel beside it, in `tables`."""
+
+    warnings: Annotated[list[Notice], about("Read these before acting on the numbers.", [])] = []
+
+    _tables: dict[str, Table] = PrivateAttr(default_factory=dict)
+
+    @property
+    def tables(self) -> Mapping[str, Table]:
+        """Bulk numbers by table name; the service offers each as a CSV file."""
+        return self._tables
+
+    def with_tables(self, **tables: Table) -> Self:
+        self._tables = {**self._tables, **tables}
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        # pydantic would also compare the tables, whose arrays have no single truth value.
+        return type(other) is type(self) and self.__dict__ == other.__dict__

@@ -1,0 +1,96 @@
+"""An uploaded measurement file: how to read it, and how it was read."""
+
+from typing import Annotated, Literal
+
+from pydantic import AwareDatetime
+
+from schemas.base import Input, Notice, Output, about
+
+FileFormat = Literal["csv", "tsv", "xlsx", "xls", "dfq"]
+DecimalMark = Literal[".", ","]
+ColumnKind = Literal["number", "text", "date", "attribute", "empty"]
+
+MAX_HEADER_ROW = 10_000
+
+
+class ReadOptions(Input):
+    """Overrides for what is otherwise found from the file's content."""
+
+    sheet: Annotated[
+        str | None,
+        about("A workbook's sheet, by name or by number from 1.", "Lot 42", min_length=1, max_length=100),
+    ] = None
+    encoding: Annotated[
+        str | None,
+        about(
+            "A text file's encoding: utf-8, utf-16, cp1252, cp874...", "cp874", min_length=1, max_length=40
+        ),
+    ] = None
+    separator: Annotated[
+        str | None,
+        about(
+            "Between cells: one character, or comma, semicolon, tab, space, pipe or none.",
+            "semicolon",
+            pattern=r'^(comma|semicolon|tab|space|pipe|none|[^0-9A-Za-z"\r\n\x00])$',
+        ),
+    ] = None
+    decimal_mark: Annotated[
+        DecimalMark | None, about("In numbers written as text. The other mark groups thousands.", ",")
+    ] = None
+    header_row: Annotated[
+        int | None,
+        about("The row of column names, from 1; 0 if there is none.", 3, ge=0, le=MAX_HEADER_ROW),
+    ] = None
+
+
+class ReadAs(Output):
+    """How a file was read. What does not apply to its format is null."""
+
+    format: Annotated[FileFormat, about("Recognized from the content. csv is any delimited text.", "csv")]
+    encoding: Annotated[str | None, about("Of a text file.", "utf-8")] = None
+    separator: Annotated[str | None, about("Between cells; `none` for a single column.", ";")] = None
+    decimal_mark: Annotated[DecimalMark | None, about("In numbers written as text.", ",")] = None
+    sheet: Annotated[str | None, about("The sheet that was read.", "Lot 42")] = None
+    sheets: Annotated[list[str] | None, about("All the workbook's sheets.", ["Lot 42", "Notes"])] = None
+    header_row: Annotated[int | None, about("The row of column names, from 1; 0 if none.", 3)] = None
+    rows: Annotated[int, about("Rows of data.", 125)]
+
+
+class DatasetColumn(Output):
+    """One column of a file, or one characteristic of a DFQ file."""
+
+    name: Annotated[str, about("Unique in the dataset, and without the unit.", "Bore")]
+    kind: Annotated[ColumnKind, about("Only a `number` column can be analysed.", "number")]
+    unit: Annotated[str | None, about("As the file spells it.", "mm")] = None
+    count: Annotated[int, about("Values: numbers in a number column, else filled cells.", 125)]
+    mean: Annotated[float | None, about("Of the numbers.", 4.765)] = None
+    min: Annotated[float | None, about("The least number.", 4.7612)] = None
+    max: Annotated[float | None, about("The greatest number.", 4.7691)] = None
+    nominal: Annotated[float | None, about("If the file gives it.", 4.765)] = None
+    lower_limit: Annotated[float | None, about("If the file gives it.", 4.7575)] = None
+    upper_limit: Annotated[float | None, about("If the file gives it.", 4.7725)] = None
+    unreadable_count: Annotated[int, about("Cells of a number column that hold no number.", 0)] = 0
+    first_unreadable: Annotated[
+        str | None, about("The first of those cells.", "row 7, column 2 ('Bore'): '4.76S1'")
+    ] = None
+
+
+class DatasetContent(Output):
+    """What a file holds."""
+
+    read_as: Annotated[ReadAs, about("How the file was read.", {"format": "dfq", "rows": 125})]
+    warnings: Annotated[list[Notice], about("What was guessed, left out or unreadable.", [])] = []
+    columns: Annotated[
+        list[DatasetColumn],
+        about("In the file's order.", [{"name": "Bore", "kind": "number", "unit": "mm", "count": 125}]),
+    ]
+
+
+class Dataset(DatasetContent):
+    """A stored measurement file. A request refers to it as `{"data": {"dataset": id}}`."""
+
+    id: Annotated[
+        str, about("For requests, and for fetching or deleting it.", "5f0c2b7e9a414d0c8e3b6a1d2c4f7e90")
+    ]
+    created_at: Annotated[AwareDatetime, about("When it was uploaded.", "2026-01-15T08:30:00Z")]
+    expires_at: Annotated[AwareDatetime, about("When it will be deleted.", "2026-02-14T08:30:00Z")]

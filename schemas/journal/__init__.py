@@ -1,0 +1,1 @@
+"""Herringbone journal bearings."""

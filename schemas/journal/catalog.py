@@ -1,0 +1,5 @@
+"""The analyses of the journal family."""
+
+from schemas.analysis import Analysis
+
+ANALYSES: tuple[Analysis, ...] = ()

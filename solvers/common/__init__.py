@@ -1,0 +1,1 @@
+"""What every family needs: units, progress, threads, quadrature and notices. It knows no family."""
