@@ -10,9 +10,9 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
-from api.auth import Keyring
-from api.gateway import Gateway
-from api.openapi import describe
+from api.http.auth import Keyring
+from api.http.gateway import Gateway
+from api.http.openapi import describe
 from api.routes import analyses, datasets, health, jobs, outputs
 from api.services import Services
 from workers.settings import Settings

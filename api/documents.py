@@ -6,7 +6,8 @@ from typing import Any
 from fastapi import Response
 from pydantic_core import to_json
 
-from api.problems import retry_after
+from api.http.links import link
+from api.http.problems import retry_after
 from api.reports import plot_names
 from workers.store.record import Job
 
@@ -14,7 +15,7 @@ _POLL_AFTER_S = 1
 
 
 def path_of(job: Job) -> str:
-    return f"/v1/jobs/{job.id}"
+    return link(f"/v1/jobs/{job.id}")
 
 
 def summary_json(job: Job) -> bytes:

@@ -7,7 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from schemas.catalog import CATALOG
-from workers.store.census import Census
+from workers.store.stats import ServiceStats
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -15,25 +15,25 @@ _BUCKET_EXPONENTS = range(-8, 13, 2)  # powers of two, from 4 ms to 68 minutes
 _OUTCOMES = ("succeeded", "failed", "cancelled")
 
 
-def exposition(census: Census) -> bytes:
-    return generate_latest(_CensusCollector(census))
+def exposition(stats: ServiceStats) -> bytes:
+    return generate_latest(_StatsCollector(stats))
 
 
-class _CensusCollector(Collector):
-    def __init__(self, census: Census) -> None:
-        self._census = census
+class _StatsCollector(Collector):
+    def __init__(self, stats: ServiceStats) -> None:
+        self._stats = stats
 
     def collect(self) -> Iterator[Metric]:
-        census = self._census
+        stats = self._stats
         yield self._by_queue("hddmech_queue_depth", "Jobs waiting for a worker.", "depth")
         yield self._by_queue(
             "hddmech_queue_oldest_wait_seconds", "Age of the oldest waiting job.", "oldest_wait_s"
         )
         yield self._by_queue("hddmech_workers", "Workers present.", "worker_count")
-        yield GaugeMetricFamily("hddmech_jobs_running", "Jobs that a worker holds.", census.running)
-        yield GaugeMetricFamily("hddmech_store_memory_bytes", "Memory that Redis uses.", census.memory_bytes)
+        yield GaugeMetricFamily("hddmech_jobs_running", "Jobs that a worker holds.", stats.running)
+        yield GaugeMetricFamily("hddmech_store_memory_bytes", "Memory that Redis uses.", stats.memory_bytes)
         yield GaugeMetricFamily(
-            "hddmech_store_memory_limit_bytes", "Its limit, or 0.", census.memory_limit_bytes
+            "hddmech_store_memory_limit_bytes", "Its limit, or 0.", stats.memory_limit_bytes
         )
         yield self._by_analysis("hddmech_jobs_submitted", "Jobs accepted.", "submitted")
         yield self._by_analysis("hddmech_attempts_lost", "Attempts whose worker died or froze.", "lost")
@@ -43,14 +43,14 @@ class _CensusCollector(Collector):
 
     def _by_queue(self, name: str, meaning: str, attribute: str) -> Metric:
         family = GaugeMetricFamily(name, meaning, labels=["queue"])
-        for queue, state in self._census.queues.items():
+        for queue, state in self._stats.queues.items():
             family.add_metric([queue], getattr(state, attribute))
         return family
 
     def _by_analysis(self, name: str, meaning: str, counter: str) -> Metric:
         family = CounterMetricFamily(name, meaning, labels=["analysis"])
         for analysis in CATALOG:
-            family.add_metric([analysis], self._census.counters.get((counter, analysis), 0))
+            family.add_metric([analysis], self._stats.counters.get((counter, analysis), 0))
         return family
 
     def _outcomes(self) -> Metric:
@@ -58,13 +58,13 @@ class _CensusCollector(Collector):
         for analysis in CATALOG:
             for status in _OUTCOMES:
                 family.add_metric(
-                    [analysis, status], self._census.counters.get(("finished", analysis, status), 0)
+                    [analysis, status], self._stats.counters.get(("finished", analysis, status), 0)
                 )
         return family
 
     def _histogram(self, name: str, meaning: str, counter: str) -> Metric:
         family = HistogramMetricFamily(name, meaning, labels=["analysis"])
-        counters = self._census.counters
+        counters = self._stats.counters
         for analysis in CATALOG:
             counts = {int(key[2]): count for key, count in counters.items() if key[:2] == (counter, analysis)}
             buckets = [

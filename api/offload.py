@@ -8,12 +8,12 @@ from typing import TypeVar, TypeVarTuple
 import anyio
 import anyio.to_process
 
-from api.problems import Refusal, retry_after
+from api.http.problems import Refusal, retry_after
 
 Arguments = TypeVarTuple("Arguments")
 Answer = TypeVar("Answer")
 
-PATIENCE_S = 120
+TIMEOUT_S = 120
 
 
 class HelperFailed(Exception):
@@ -44,7 +44,7 @@ class Helpers:
     async def run(self, function: Callable[[*Arguments], Answer], *arguments: *Arguments) -> Answer:
         try:
             async with self._turns:
-                with anyio.fail_after(PATIENCE_S):
+                with anyio.fail_after(TIMEOUT_S):
                     return await anyio.to_process.run_sync(
                         function, *arguments, cancellable=True, limiter=self._limiter
                     )

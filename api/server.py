@@ -8,7 +8,7 @@ import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from api.app import create_app
-from api.problems import Refusal
+from api.http.problems import Refusal
 from workers import logs
 from workers.settings import Settings
 
@@ -34,7 +34,7 @@ def serve_socket(settings: Settings, listener: socket.socket) -> None:
 
     class Server(uvicorn.Server):
         async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-            app.state.services.endings.close()
+            app.state.services.completions.close()
             await super().shutdown(sockets)
 
     config = uvicorn.Config(

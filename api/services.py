@@ -9,13 +9,13 @@ from contextlib import asynccontextmanager
 from fastapi import Request
 
 from api.offload import Helpers
-from workers import broker
 from workers.logs import log
-from workers.reconciler import Reconciler
+from workers.queue import broker
+from workers.queue.reconciler import Reconciler
 from workers.settings import Settings
+from workers.store.completions import CompletionListener
 from workers.store.connection import connect, connect_async
 from workers.store.datasets import DatasetStore
-from workers.store.endings import Endings
 from workers.store.errors import StoreUnavailable
 from workers.store.jobs import JobStore
 from workers.store.upkeep import UpkeepStore
@@ -32,10 +32,10 @@ class Services:
         self.redis = connect_async(settings.store_url)
         self.jobs = JobStore(self.redis)
         self.datasets = DatasetStore(self.redis)
-        self.endings = Endings(self.redis)
-        self.validators = Helpers("large requests", processes=2, most_admitted=32)
-        self.readers = Helpers("uploads", processes=2, most_admitted=16)
-        self.artists = Helpers("tables, plots and reports", processes=2, most_admitted=64)
+        self.completions = CompletionListener(self.redis)
+        self.validation_pool = Helpers("large requests", processes=2, most_admitted=32)
+        self.reader_pool = Helpers("uploads", processes=2, most_admitted=16)
+        self.render_pool = Helpers("tables, plots and reports", processes=2, most_admitted=64)
         self._celery = broker.create_celery(settings.store_url)
         self._publishers = {queue: ThreadPoolExecutor(n, "publisher") for queue, n in _PUBLISHERS.items()}
 
@@ -45,7 +45,7 @@ class Services:
             UpkeepStore(connect(self.settings.store_url)), self._celery, self.settings.lease_s
         )
         reconciler.start()
-        listener = asyncio.create_task(self.endings.listen())
+        listener = asyncio.create_task(self.completions.listen())
         try:
             yield
         finally:

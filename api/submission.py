@@ -4,7 +4,7 @@ import asyncio
 
 from pydantic import ValidationError
 
-from api.problems import Refusal, faults_in, invalid
+from api.http.problems import Refusal, faults_in, invalid
 from api.services import Services
 from api.validation import Validated, check_work
 from schemas.analysis import Analysis

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from pydantic import ValidationError
 
-from api.problems import Refusal, faults_in, invalid
-from api.strict_json import parse_json
+from api.http.problems import Refusal, faults_in, invalid
+from api.http.strict_json import parse_json
 from schemas import Request
 from schemas.analysis import Analysis
 from schemas.base import SeededRequest

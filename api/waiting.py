@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from fastapi import Request
 
-from api.problems import not_found
+from api.http.problems import not_found
 from api.services import Services
 from workers.store.record import Job
 
@@ -34,15 +34,15 @@ def applied(wait_s: float) -> dict[str, str]:
 
 async def job_after_waiting(services: Services, client: str, job_id: str, wait_s: float) -> Job:
     """The job when it has ended or the time is up."""
-    if not wait_s or not services.endings.has_room:
+    if not wait_s or not services.completions.has_room:
         return await _job(services, client, job_id)
     clock = asyncio.get_running_loop().time
     deadline = clock() + wait_s
-    with services.endings.watch(job_id) as maybe_ended:
+    with services.completions.watch(job_id) as maybe_ended:
         while True:
             maybe_ended.clear()
             job = await _job(services, client, job_id)
-            if job.has_ended or clock() >= deadline or services.endings.is_closing:
+            if job.has_ended or clock() >= deadline or services.completions.is_closing:
                 return job
             with suppress(TimeoutError):
                 async with asyncio.timeout_at(min(deadline, clock() + _LOOK_AGAIN_S)):

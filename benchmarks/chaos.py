@@ -12,8 +12,8 @@ from pathlib import Path
 import httpx
 import psutil
 
-from tests.service import work
-from tests.service.harness import Site, until
+from benchmarks import work
+from benchmarks.harness import Site, until
 
 JOBS = 2000
 TARGETS = ("api", "store", "worker-quick", "worker-long", "pool child", "pool child", "everything")

@@ -5,11 +5,11 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks import work
+from benchmarks.harness import Site, environment, free_port, until
 from benchmarks.http_load import median_seconds, message, replies_per_second
 from benchmarks.timing import report
 from schemas.catalog import CATALOG
-from tests.service import work
-from tests.service.harness import Site, environment, free_port, until
 from workers.store.attempts import AttemptStore
 from workers.store.connection import connect_async
 from workers.store.jobs import JobStore, Submission

@@ -11,6 +11,7 @@ from redis.connection import parse_url
 ENV_PREFIX = "HDDMECH_"
 
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_PATH_STEP = re.compile(r"(?!\.+$)[A-Za-z0-9_.~-]{1,100}")
 _NAMED_KEY = re.compile(r"([A-Za-z0-9_.-]{1,64}):([!-~]+)")
 
 
@@ -49,12 +50,22 @@ class Settings(BaseSettings):
     lease_s: Annotated[float, Field(ge=1, le=3600)] = 10
     shutdown_grace_s: Annotated[float, Field(ge=0, le=3600)] = 2
     store_memory_mb: Annotated[int | None, Field(ge=1)] = None
+    root_path: str = ""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator("log_level", mode="before")
     @classmethod
     def _any_case(cls, level: str) -> str:
         return level.lower()
+
+    @field_validator("root_path")
+    @classmethod
+    def _plain_prefix(cls, path: str) -> str:
+        """With a slash at the start, and none at the end."""
+        steps = [step for step in path.split("/") if step]
+        if not all(_PATH_STEP.fullmatch(step) for step in steps):
+            raise ValueError("it must be a path such as /hddmech, made of letters, digits and _.~-")
+        return "".join(f"/{step}" for step in steps)
 
     @field_validator("redis_url")
     @classmethod

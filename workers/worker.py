@@ -12,15 +12,17 @@ from multiprocessing.sharedctypes import RawValue
 
 from celery import signals
 
-from workers import broker, celery_quirks, dispatch, logs
+from workers import logs
+from workers.execution import dispatch
+from workers.execution.runner import Runner, process_name
 from workers.logs import log
-from workers.processes import stop_signals
-from workers.reconciler import Reconciler
-from workers.runner import Runner, process_name
+from workers.queue import broker, celery_quirks
+from workers.queue.reconciler import Reconciler
 from workers.settings import Settings
 from workers.store.attempts import AttemptStore
 from workers.store.connection import connect
 from workers.store.upkeep import UpkeepStore
+from workers.supervision.processes import stop_signals
 
 
 def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:

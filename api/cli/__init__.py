@@ -6,8 +6,8 @@ import typer
 
 from api.cli import running, serving
 from api.cli.terminal import CommandFailed, complain
-from workers.embedded import CannotStart
 from workers.store.record import SOLVER_VERSION
+from workers.supervision.embedded import CannotStart
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _command in (serving.serve, running.run, running.example, running.demo, serving.api, serving.worker):

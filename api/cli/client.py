@@ -12,8 +12,8 @@ from api.cli.terminal import CommandFailed, Exit, ShowProgress
 
 Document = dict[str, Any]
 
-_FIRST_CONTACT_PATIENCE_S = 3
-_OUTAGE_PATIENCE_S = 120
+_FIRST_CONTACT_TIMEOUT_S = 3
+_OUTAGE_TIMEOUT_S = 120
 _BUSY = (429, 502, 503, 504)
 
 
@@ -22,7 +22,7 @@ class Client:
         """`check_service` is called before each request, and may raise to give up."""
         self._http = http
         self._check_service = check_service
-        self._patience_s = _FIRST_CONTACT_PATIENCE_S
+        self._timeout_s = _FIRST_CONTACT_TIMEOUT_S
 
     def upload(self, file: bytes, options: dict[str, str]) -> Document:
         return self._call("POST", "/v1/datasets", content=file, params=options).json()
@@ -53,13 +53,13 @@ class Client:
             except httpx.HTTPError as error:
                 trouble, pause_s = f"{self._http.base_url} does not answer: {error}", 0.5
             else:
-                self._patience_s = _OUTAGE_PATIENCE_S
+                self._timeout_s = _OUTAGE_TIMEOUT_S
                 if response.is_success:
                     return response
                 if response.status_code not in _BUSY:
                     raise CommandFailed(_explain(response), Exit.REFUSED)
                 trouble, pause_s = _explain(response), _retry_after_s(response)
-            if time.monotonic() - started > self._patience_s:
+            if time.monotonic() - started > self._timeout_s:
                 raise CommandFailed(trouble, Exit.UNREACHABLE)
             time.sleep(pause_s)
 

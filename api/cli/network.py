@@ -4,8 +4,8 @@ import errno
 import ipaddress
 import socket
 
-from workers.embedded import CannotStart
 from workers.settings import Settings
+from workers.supervision.embedded import CannotStart
 
 _BACKLOG = 2048
 

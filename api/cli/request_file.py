@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from api.cli.terminal import CommandFailed, Exit
-from api.strict_json import parse_json
+from api.http.strict_json import parse_json
 
 
 def read_bytes(file: Path) -> bytes:

@@ -19,7 +19,7 @@ from api.cli.terminal import CommandFailed, Exit, progress_bar, show_answer, tel
 from schemas.analysis import Analysis
 from schemas.base import nearest_name
 from schemas.catalog import CATALOG
-from workers.processes import stop_signals
+from workers.supervision.processes import stop_signals
 
 AnalysisName = Annotated[str, typer.Argument(metavar="ANALYSIS", help=f"One of: {', '.join(CATALOG)}.")]
 

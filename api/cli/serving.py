@@ -21,13 +21,13 @@ from api.cli.stack import full_stack, load_settings
 from api.cli.terminal import CommandFailed, tell
 from schemas.analysis import QUEUES
 from workers import logs
-from workers.embedded import CannotStart
-from workers.parts import worker_part
-from workers.processes import Part, Supervisor, stop_signals
 from workers.settings import Settings
-from workers.store.census import take_census
 from workers.store.connection import connect_async
 from workers.store.errors import StoreUnavailable
+from workers.store.stats import read_stats
+from workers.supervision.embedded import CannotStart
+from workers.supervision.parts import worker_part
+from workers.supervision.processes import Part, Supervisor, stop_signals
 
 QueueName = enum.StrEnum("QueueName", QUEUES)  # type: ignore[misc]
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
@@ -109,7 +109,7 @@ def health(
 async def _worker_hosts(settings: Settings, queue: str) -> list[str]:
     async with connect_async(settings.store_url) as redis:
         with suppress(StoreUnavailable):
-            return [name.rpartition(":")[0] for name in (await take_census(redis)).queues[queue].workers]
+            return [name.rpartition(":")[0] for name in (await read_stats(redis)).queues[queue].workers]
     raise CommandFailed("Redis does not answer.")
 
 

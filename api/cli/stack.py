@@ -15,15 +15,15 @@ from pydantic import ValidationError
 
 from api.cli.network import listen, url_of
 from schemas.analysis import QUEUES
-from workers import embedded
-from workers.embedded import CannotStart
-from workers.parts import worker_part
-from workers.processes import Part, Supervisor, end_leftovers, python_module
 from workers.settings import ENV_PREFIX, Settings
 from workers.store.connection import connect, reachable
 from workers.store.errors import StoreUnavailable
+from workers.supervision import embedded
+from workers.supervision.embedded import CannotStart
+from workers.supervision.parts import worker_part
+from workers.supervision.processes import Part, Supervisor, end_leftovers, python_module
 
-_STORE_START_PATIENCE_S = 10
+_STORE_START_TIMEOUT_S = 10
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def private_stack() -> Iterator[tuple[str, str, Callable[[], None]]]:
 
 def _await_store(url: str, supervisor: Supervisor, log_file: Path) -> None:
     """Stop if the store fails at once. One that is slow to load its files is left to it."""
-    deadline = time.monotonic() + _STORE_START_PATIENCE_S
+    deadline = time.monotonic() + _STORE_START_TIMEOUT_S
     with connect(url) as redis:
         while time.monotonic() < deadline:
             if supervisor.dead_parts():

@@ -8,10 +8,10 @@ from typing import Annotated
 from fastapi import APIRouter, Request, Response
 
 from api import submission
-from api.bodies import media_type, read_body
 from api.documents import job_response, path_of
+from api.http.bodies import media_type, read_body
+from api.http.problems import Refusal, documented, interrupted
 from api.offload import HelperFailed
-from api.problems import Refusal, documented, interrupted
 from api.services import Services, client_of, services_of
 from api.validation import MAX_REQUEST_BYTES, Validated, validate
 from api.waiting import PREFER_HEADER, applied, job_after_waiting, preferred_wait_s
@@ -84,9 +84,9 @@ def _submit_route(analysis: Analysis) -> Callable[[Request], Awaitable[Response]
 async def _validate(services: Services, analysis: Analysis, body: bytes) -> Validated:
     if len(body) <= _SMALL_BODY_BYTES:
         return validate(analysis, body)
-    with services.validators.admit():
+    with services.validation_pool.admit():
         try:
-            return await services.validators.run(validate, analysis, body)
+            return await services.validation_pool.run(validate, analysis, body)
         except HelperFailed:
             raise interrupted("Checking the request") from None
 

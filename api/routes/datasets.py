@@ -5,9 +5,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from api.bodies import read_upload
-from api.offload import PATIENCE_S, HelperFailed
-from api.problems import Refusal, documented, not_found
+from api.http.bodies import read_upload
+from api.http.links import link
+from api.http.problems import Refusal, documented, not_found
+from api.offload import TIMEOUT_S, HelperFailed
 from api.readers import MAX_FILE_BYTES, UnreadableFile, read_file
 from api.services import client_of, services_of
 from schemas.datasets import Dataset, DatasetContent, ReadOptions
@@ -37,14 +38,14 @@ _BODY = {
 async def create_dataset(request: Request, options: Annotated[ReadOptions, Query()]) -> Response:
     """Upload CSV, TSV, xlsx, xls or Q-DAS DFQ, recognized by content. The reply says how it was read."""
     services = services_of(request)
-    with services.readers.admit():
+    with services.reader_pool.admit():
         file = await read_upload(request, MAX_FILE_BYTES)
         try:
-            content, columns = await services.readers.run(_in_helper, file, options)
+            content, columns = await services.reader_pool.run(_in_helper, file, options)
         except UnreadableFile as error:
             raise Refusal(413 if error.too_large else 422, code=error.code, detail=error.detail) from None
         except HelperFailed:
-            detail = f"Reading the file failed or took over {PATIENCE_S} s. It may be damaged; save it again."
+            detail = f"Reading the file failed or took over {TIMEOUT_S} s. It may be damaged; save it again."
             raise Refusal(422, code="reader_failed", detail=detail) from None
         now = datetime.now(UTC)
         expires_at = now + timedelta(seconds=services.settings.retention_s)
@@ -52,7 +53,7 @@ async def create_dataset(request: Request, options: Annotated[ReadOptions, Query
         document = dataset.model_dump_json()
         await services.datasets.put(client_of(request), dataset.id, document, columns, expires_at)
     log("dataset_stored", dataset_id=dataset.id, file_bytes=len(file))
-    return Response(document, 201, {"Location": f"/v1/datasets/{dataset.id}"}, "application/json")
+    return Response(document, 201, {"Location": link(f"/v1/datasets/{dataset.id}")}, "application/json")
 
 
 @router.get("/v1/datasets/{id}", response_model=Dataset, responses=documented(401, 404, 503))

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Request, Response
 
 from api import metrics
-from api.problems import Refusal, documented, retry_after
+from api.http.problems import Refusal, documented, retry_after
 from api.services import services_of
 from schemas.base import Output, about
-from workers.store.census import take_census
+from workers.store.stats import read_stats
 
 router = APIRouter(tags=["service"])
 
@@ -34,15 +34,13 @@ async def get_liveness() -> Liveness:
 @router.get("/readyz", responses=documented(503))
 async def get_readiness(request: Request) -> Readiness:
     """Redis answers and has room, and each queue has a worker. It needs no key."""
-    census = await take_census(services_of(request).redis)
-    faults = [
-        f"The {name} queue has no worker." for name, queue in census.queues.items() if not queue.workers
-    ]
-    if census.is_full:
+    stats = await read_stats(services_of(request).redis)
+    faults = [f"The {name} queue has no worker." for name, queue in stats.queues.items() if not queue.workers]
+    if stats.is_full:
         faults.append("The job store is full.")
     if faults:
         raise Refusal(503, code="not_ready", detail=" ".join(faults), headers=retry_after(2))
-    return Readiness(workers={name: queue.worker_count for name, queue in census.queues.items()})
+    return Readiness(workers={name: queue.worker_count for name, queue in stats.queues.items()})
 
 
 @router.get(
@@ -52,5 +50,5 @@ async def get_readiness(request: Request) -> Readiness:
 )
 async def get_metrics(request: Request) -> Response:
     """Prometheus metrics of the whole service; every API process gives the same."""
-    census = await take_census(services_of(request).redis)
-    return Response(metrics.exposition(census), media_type=metrics.MEDIA_TYPE)
+    stats = await read_stats(services_of(request).redis)
+    return Response(metrics.exposition(stats), media_type=metrics.MEDIA_TYPE)

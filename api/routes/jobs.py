@@ -11,7 +11,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import AwareDatetime, BeforeValidator, Field, RootModel, StringConstraints
 
 from api.documents import job_response, summary_json
-from api.problems import documented, invalid, not_found
+from api.http.problems import documented, invalid, not_found
 from api.services import client_of, services_of
 from api.waiting import PREFER_HEADER, applied, job_after_waiting, preferred_wait_s
 from schemas.base import MAX_LABELS, Input

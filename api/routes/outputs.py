@@ -8,8 +8,8 @@ from fastapi import APIRouter, Path, Request, Response
 
 from api import reports
 from api.documents import document_json
+from api.http.problems import Refusal, documented, interrupted, not_found
 from api.offload import HelperFailed
-from api.problems import Refusal, documented, interrupted, not_found
 from api.routes.jobs import JobId
 from api.services import client_of, services_of
 from api.waiting import job_after_waiting
@@ -85,12 +85,12 @@ async def _render(
     request: Request, job: Job, tables: list[str], render: Callable[..., bytes], *how: str
 ) -> bytes:
     services = services_of(request)
-    with services.artists.admit():
+    with services.render_pool.admit():
         packed = await services.jobs.tables(job, tables)
         if packed is None:
             raise not_found("job")
         try:
-            return await services.artists.run(_in_helper, render, document_json(job), packed, how)
+            return await services.render_pool.run(_in_helper, render, document_json(job), packed, how)
         except HelperFailed:
             raise interrupted("Drawing") from None
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import yaml
 
+from benchmarks import work
+from benchmarks.harness import HDDMECH, environment, free_port, until
 from schemas.catalog import CATALOG
-from tests.service import work
-from tests.service.harness import HDDMECH, environment, free_port, until
 
 ROOT = Path(__file__).parents[2]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.service.harness import environment, until
+from benchmarks.harness import environment, until
 
 ROOT = Path(__file__).parents[2]
 # Root ignores file permissions unless it gives up the right to.
@@ -51,7 +51,7 @@ def test_serve_and_run(site, installed):
 
     serve = site.start([*installed, "serve", "--port", 0], **where)
     api = site.client(serve.await_event("listening")["url"])
-    until(lambda: api.answers("/readyz"), patience_s=600)
+    until(lambda: api.answers("/readyz"), timeout_s=600)
     served = json.loads(
         run(*installed, "run", "nrro/simulate", "-", "--json", "--url", api.url, input=request, **where)
     )

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.service.harness import Site
+from benchmarks.harness import Site
 
 
 @pytest.fixture

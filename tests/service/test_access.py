@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.service import work
-from tests.service.harness import hddmech
+from benchmarks import work
+from benchmarks.harness import hddmech
 
 
 @pytest.mark.parametrize(

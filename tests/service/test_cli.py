@@ -5,10 +5,10 @@ import signal
 
 import pytest
 
+from benchmarks import work
+from benchmarks.harness import HDDMECH, free_port, hddmech, until
 from schemas.catalog import CATALOG
-from tests.service import work
-from tests.service.harness import HDDMECH, free_port, hddmech, until
-from workers.processes import is_alive
+from workers.supervision.processes import is_alive
 
 
 def test_example_piped_into_a_private_stack(tmp_path):

@@ -9,9 +9,9 @@ from xml.etree import ElementTree
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from benchmarks import work
+from benchmarks.harness import until
 from schemas.catalog import CATALOG
-from tests.service import work
-from tests.service.harness import until
 
 
 @pytest.mark.parametrize("name", CATALOG)

@@ -8,9 +8,9 @@ from contextlib import ExitStack
 
 import pytest
 
+from benchmarks import work
+from benchmarks.harness import until
 from schemas.catalog import CATALOG
-from tests.service import work
-from tests.service.harness import until
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import socket
 import pytest
 
 from api.validation import MAX_REQUEST_BYTES
-from tests.service import work
+from benchmarks import work
 
 PATH = "/v1/actuator/profile"
 JSON = {"Content-Type": "application/json"}

@@ -4,9 +4,9 @@ import shutil
 import signal
 import socket
 
-from tests.service import work
-from tests.service.harness import HDDMECH, hddmech, send, until
-from workers.processes import is_alive
+from benchmarks import work
+from benchmarks.harness import HDDMECH, hddmech, send, until
+from workers.supervision.processes import is_alive
 
 
 def part(serve, name):

@@ -6,8 +6,8 @@ from itertools import takewhile
 
 import pytest
 
-from tests.service import work
-from tests.service.harness import send, until
+from benchmarks import work
+from benchmarks.harness import send, until
 
 
 def assert_unavailable(response):

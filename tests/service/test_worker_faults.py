@@ -5,11 +5,11 @@ import time
 
 import pytest
 
+from benchmarks import work
+from benchmarks.harness import send, until
 from schemas.catalog import CATALOG
-from tests.service import work
-from tests.service.harness import send, until
-from workers.processes import is_alive
 from workers.store import keys
+from workers.supervision.processes import is_alive
 
 
 @pytest.fixture

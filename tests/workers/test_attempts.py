@@ -5,8 +5,8 @@ import threading
 
 import pytest
 
-from tests.service.harness import Site, until
-from workers.heartbeat import Heartbeat, Interrupted, Reason
+from benchmarks.harness import Site, until
+from workers.execution.heartbeat import Heartbeat, Interrupted, Reason
 from workers.store import keys
 from workers.store.attempts import AttemptStore
 from workers.store.connection import connect_async

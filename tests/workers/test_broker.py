@@ -1,6 +1,6 @@
 import pytest
 
-from workers.broker import create_celery
+from workers.queue.broker import create_celery
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,12 @@ import sys
 import psutil
 import pytest
 
-from tests.service.harness import Site, send, until
-from workers.processes import end_leftovers
+from benchmarks.harness import Site, send, until
+from workers.supervision.processes import end_leftovers
 
 SUPERVISOR = """
 import os, pathlib, sys, time
-from workers.processes import Part, Supervisor
+from workers.supervision.processes import Part, Supervisor
 roster, child, listener = sys.argv[1:]
 part = Part("child", [sys.executable, "-c", child], os.environ, inherited_files=[int(listener)])
 Supervisor(pathlib.Path(roster)).start(part)

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.harness import Site
 from schemas.catalog import CATALOG
-from tests.service.harness import Site
 from workers.store import keys
 from workers.store.record import FORMAT
 

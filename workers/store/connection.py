@@ -13,11 +13,11 @@ from redis.backoff import NoBackoff
 
 from workers.store.errors import StoreUnavailable
 
-PATIENCE_S = 1.5
+TIMEOUT_S = 1.5
 """How long a request waits for Redis, so that its 503 comes within two seconds."""
 
 _SLOWEST_BYTES_PER_S = 5e6
-_WORKER_PATIENCE_S = 5.0
+_WORKER_TIMEOUT_S = 5.0
 _API_CONNECTIONS = 64
 
 
@@ -26,8 +26,8 @@ def connect(url: str) -> redis.Redis:
     return redis.Redis.from_url(
         url,
         protocol=2,
-        socket_timeout=_WORKER_PATIENCE_S,
-        socket_connect_timeout=PATIENCE_S,
+        socket_timeout=_WORKER_TIMEOUT_S,
+        socket_connect_timeout=TIMEOUT_S,
         retry=redis.retry.Retry(NoBackoff(), 1, (redis.ConnectionError,)),
     )
 
@@ -40,7 +40,7 @@ def connect_async(url: str) -> redis.asyncio.Redis:
         max_connections=_API_CONNECTIONS,
         timeout=None,
         socket_timeout=None,
-        socket_connect_timeout=PATIENCE_S,
+        socket_connect_timeout=TIMEOUT_S,
         retry=redis.asyncio.retry.Retry(NoBackoff(), 1, (redis.ConnectionError,)),
     )
     return redis.asyncio.Redis.from_pool(pool)
@@ -59,7 +59,7 @@ def reachable() -> Iterator[None]:
 async def promptly(payload_bytes: int = 0) -> AsyncIterator[None]:
     """`reachable`, with a deadline that allows for the size of what is moved."""
     with reachable():
-        async with asyncio.timeout(PATIENCE_S + payload_bytes / _SLOWEST_BYTES_PER_S):
+        async with asyncio.timeout(TIMEOUT_S + payload_bytes / _SLOWEST_BYTES_PER_S):
             yield
 
 

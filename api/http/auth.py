@@ -4,7 +4,7 @@ import hashlib
 import hmac
 from collections.abc import Mapping
 
-from api.problems import Refusal
+from api.http.problems import Refusal
 
 ANONYMOUS = "anonymous"
 """The one client of a service without keys. A key of this name inherits its jobs."""

@@ -7,7 +7,7 @@ from celery import Celery
 from kombu.exceptions import KombuError
 
 from workers.store import keys
-from workers.store.connection import PATIENCE_S, reachable
+from workers.store.connection import TIMEOUT_S, reachable
 from workers.store.errors import StoreUnavailable
 
 TASK = "hddmech.run_job"
@@ -32,7 +32,7 @@ def create_celery(redis_url: str) -> Celery:
             "ack_emulation": False,
             "priority_steps": [0],
             "queue_order_strategy": "priority",
-            "socket_connect_timeout": PATIENCE_S,
+            "socket_connect_timeout": TIMEOUT_S,
             "socket_timeout": 5,
         },
         broker_connection_retry_on_startup=True,

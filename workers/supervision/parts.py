@@ -5,8 +5,8 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from workers.processes import Part, python_module
 from workers.settings import Settings
+from workers.supervision.processes import Part, python_module
 
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _TIME_TO_HAND_BACK_S = 5.0
@@ -30,7 +30,7 @@ def worker_part(
             # Otherwise BLAS takes every core in every slot, and results could depend on the machine.
             **dict.fromkeys(_BLAS_THREADS, "1"),
         },
-        stop_patience_s=settings.shutdown_grace_s + _TIME_TO_HAND_BACK_S,
+        stop_timeout_s=settings.shutdown_grace_s + _TIME_TO_HAND_BACK_S,
     )
 
 

@@ -14,18 +14,18 @@ import httpx
 import psutil
 import redis
 
-from workers.embedded import embedded_server
-from workers.processes import is_alive
+from workers.supervision.embedded import embedded_server
+from workers.supervision.processes import is_alive
 
 HDDMECH = str(Path(sys.executable).with_name("hddmech"))
-PATIENCE_S = 120  # generous: a test that passes never waits this long
+TIMEOUT_S = 120  # generous: a test that passes never waits this long
 
 
-def until(condition, patience_s=PATIENCE_S):
+def until(condition, timeout_s=TIMEOUT_S):
     """Wait for something true, and return it."""
-    deadline = time.monotonic() + patience_s
+    deadline = time.monotonic() + timeout_s
     while not (found := condition()):
-        assert time.monotonic() < deadline, f"still false after {patience_s} s"
+        assert time.monotonic() < deadline, f"still false after {timeout_s} s"
         time.sleep(0.03)
     return found
 
@@ -40,7 +40,7 @@ def hddmech(*arguments, settings=None, **options):
     """Run a command to its end."""
     command = [HDDMECH, *map(str, arguments)]
     env = environment(**settings or {})
-    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=PATIENCE_S, **options)
+    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=TIMEOUT_S, **options)
 
 
 def free_port():
@@ -89,7 +89,7 @@ class Process:
 
     def stop(self, number=signal.SIGTERM):
         self.popen.send_signal(number)
-        return self.popen.wait(PATIENCE_S)
+        return self.popen.wait(TIMEOUT_S)
 
     def kill(self):
         """As a power cut would: all at once, with no chance to react to each other's end."""
@@ -105,7 +105,7 @@ class Api(httpx.Client):
 
     def __init__(self, url, key=None):
         headers = {"Authorization": f"Bearer {key}"} if key else {}
-        super().__init__(base_url=url, headers=headers, timeout=PATIENCE_S, trust_env=False)
+        super().__init__(base_url=url, headers=headers, timeout=TIMEOUT_S, trust_env=False)
         self.url = url
 
     def submit(self, analysis, request, **headers):

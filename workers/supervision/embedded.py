@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from workers.logs import log
-from workers.processes import Part
+from workers.supervision.processes import Part
 
 _PLAIN_SOCKET_PATH = re.compile(
     r"[A-Za-z0-9_./-]{1,100}"
@@ -59,7 +59,7 @@ def embedded_server(data_dir: Path, memory_mb: int | None, cleanup: ExitStack) -
         "locale-collate": "C",  # it refuses to start under a locale that is not installed
     }
     arguments = [text for name, value in options.items() for text in (f"--{name}", str(value))]
-    part = Part("store", [_binary(), *arguments], dict(os.environ), stop_patience_s=60, stop_order=1)
+    part = Part("store", [_binary(), *arguments], dict(os.environ), stop_timeout_s=60, stop_order=1)
     return part, f"unix://{socket}"
 
 

@@ -10,8 +10,8 @@ from typing import TypeVar
 
 from solvers import SolverError
 from workers import logs
-from workers.dispatch import solve
-from workers.heartbeat import Heartbeat, Interrupted, Reason
+from workers.execution.dispatch import solve
+from workers.execution.heartbeat import Heartbeat, Interrupted, Reason
 from workers.logs import log
 from workers.store.attempts import Attempt, AttemptStore
 from workers.store.errors import StoreUnavailable

@@ -21,7 +21,7 @@ from workers.logs import log
 _PR_SET_PDEATHSIG = 1
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 8.0
 _HEALTHY_AFTER_S = 10.0
-_LEFTOVER_PATIENCE_S = 5.0
+_LEFTOVER_TIMEOUT_S = 5.0
 
 
 def stop_signals() -> list[signal.Signals]:
@@ -40,7 +40,7 @@ class Part:
     name: str
     command: Sequence[str]
     environment: Mapping[str, str]
-    stop_patience_s: float = 10.0
+    stop_timeout_s: float = 10.0
     stop_order: int = 0
     """Parts with a lower number have ended before this one is asked to."""
     inherited_files: Sequence[int] = ()
@@ -104,7 +104,7 @@ class Supervisor:
                 child.process.terminate()
             for child in group:
                 with suppress(subprocess.TimeoutExpired):
-                    child.process.wait(child.part.stop_patience_s)
+                    child.process.wait(child.part.stop_timeout_s)
                 _kill_group(child.process.pid)
                 child.process.wait()
         self._children.clear()
@@ -163,7 +163,7 @@ def _find(identity: dict[str, Any]) -> psutil.Process | None:
 
 
 def _wait_until_gone(processes: Sequence[psutil.Process]) -> None:
-    deadline = time.monotonic() + _LEFTOVER_PATIENCE_S
+    deadline = time.monotonic() + _LEFTOVER_TIMEOUT_S
     while any(map(is_alive, processes)) and time.monotonic() < deadline:
         time.sleep(0.05)
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from celery import Celery
 
 from schemas.analysis import QUEUES
-from workers import broker
 from workers.logs import log
+from workers.queue import broker
 from workers.store.errors import StoreUnavailable
 from workers.store.upkeep import UpkeepStore
 

@@ -9,8 +9,8 @@ from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from api.auth import Keyring, needs_key
-from api.problems import Refusal, as_refusal
+from api.http.auth import Keyring, needs_key
+from api.http.problems import Refusal, as_refusal
 from workers import logs
 from workers.logs import log
 

@@ -21,7 +21,7 @@ class QueueState:
 
 
 @dataclass(frozen=True)
-class Census:
+class ServiceStats:
     queues: dict[str, QueueState]
     running: int
     counters: dict[tuple[str, ...], float]
@@ -36,7 +36,7 @@ class Census:
         return 0 < 0.9 * self.memory_limit_bytes <= self.memory_bytes
 
 
-async def take_census(redis: Redis) -> Census:
+async def read_stats(redis: Redis) -> ServiceStats:
     async with promptly(), redis.pipeline(transaction=False) as reads:
         reads.time()
         reads.info("memory")
@@ -57,4 +57,4 @@ async def take_census(redis: Redis) -> Census:
         for queue, depth, oldest, workers in zip(QUEUES, rest[::3], rest[1::3], rest[2::3], strict=True)
     }
     counted = {tuple(name.decode().split("|")): float(value) for name, value in counters.items()}
-    return Census(queues, running, counted, memory["used_memory"], memory.get("maxmemory", 0))
+    return ServiceStats(queues, running, counted, memory["used_memory"], memory.get("maxmemory", 0))

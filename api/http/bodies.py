@@ -7,9 +7,9 @@ from fastapi import Request
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from api.problems import Refusal
+from api.http.problems import Refusal
 
-BODY_PATIENCE_S = 300
+BODY_TIMEOUT_S = 300
 _MULTIPART_OVERHEAD_BYTES = 65_536
 
 
@@ -45,14 +45,14 @@ async def _chunks(request: Request, most_bytes: int) -> AsyncGenerator[bytes, No
     )
     if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large
-    deadline = asyncio.get_running_loop().time() + BODY_PATIENCE_S
+    deadline = asyncio.get_running_loop().time() + BODY_TIMEOUT_S
     stream, received = request.stream(), 0
     while True:
         try:
             async with asyncio.timeout_at(deadline):
                 chunk = await anext(stream, None)
         except TimeoutError:
-            detail = f"The body did not arrive within {BODY_PATIENCE_S} s."
+            detail = f"The body did not arrive within {BODY_TIMEOUT_S} s."
             raise Refusal(408, code="body_timeout", detail=detail) from None
         if chunk is None:
             return

@@ -16,7 +16,7 @@ _RESUBSCRIBE_S = 0.5
 _SILENCE_BEFORE_PING_S = 10.0
 
 
-class Endings:
+class CompletionListener:
     """A wake-up only means "look again": the record says whether the job has ended."""
 
     def __init__(self, redis: Redis) -> None:
@@ -49,7 +49,7 @@ class Endings:
         self._wake(*self._waiters)
 
     async def listen(self) -> None:
-        """Run until cancelled. Endings are missed while Redis is down, so each gap wakes everyone."""
+        """Run until cancelled. Messages are missed while Redis is down, so a gap wakes everyone."""
         while True:
             with suppress(StoreUnavailable), reachable():
                 await self._relay()

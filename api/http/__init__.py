@@ -1,0 +1,1 @@
+"""What every route needs from HTTP: the key check, request bodies and error replies."""
