@@ -14,13 +14,13 @@ from threadpoolctl import threadpool_limits
 from benchmarks.nrro_baselines import Floats, Problem, fsolve_each_step, vectorized_newton
 from benchmarks.timing import best_seconds, report
 from schemas.nrro import NrroLotRequest, NrroSimulateRequest, NrroSweepRequest
-from schemas.nrro.lines import rolling_rates
 from solvers import nrro
 from solvers.common.threads import ordered_map
-from solvers.nrro._measured import stated_source
-from solvers.nrro._motion import Path, move
-from solvers.nrro._preload import preload
-from solvers.nrro._waves import gather
+from solvers.nrro.model.form_errors import stated_source
+from solvers.nrro.model.kinematics import rolling_rates
+from solvers.nrro.model.motion import AngleSteps, solve_motion
+from solvers.nrro.model.preload import apply_preload
+from solvers.nrro.model.waves import combine_sources
 
 SAMPLES_PER_REVOLUTION, USUAL_REVOLUTIONS, USUAL_BEARINGS = 256, 64, 2000
 AGREEMENT_NM = 1e-3
@@ -64,14 +64,14 @@ def lot_of(bearings: int) -> NrroLotRequest:
 def time_sweep(revolutions: int, baseline: Callable[[Problem], Floats] | None = None) -> Callable[[], Floats]:
     """Waviness, equilibrium and both spectra, by the solver or by a baseline. It returns the motion in µm."""
     request = NrroSimulateRequest(**wavy_bearing())
-    bearing = preload(request.bearing, request.operation.preload_n)
-    waves = gather(map(stated_source, request.waviness), bearing.ball_count, "inner")
-    step = np.array(rolling_rates(request.bearing, "inner", bearing.angle)) / SAMPLES_PER_REVOLUTION
+    bearing = apply_preload(request.bearing, request.operation.preload_n)
+    waves = combine_sources(map(stated_source, request.waviness), bearing.ball_count, "inner")
+    step = np.array(rolling_rates(request.bearing, "inner", bearing.contact_angle)) / SAMPLES_PER_REVOLUTION
     steps = revolutions * SAMPLES_PER_REVOLUTION
 
     def run() -> Floats:
         if baseline is None:
-            motion = move(bearing, waves, Path(np.zeros(3), step, steps))[0] * 1e6
+            motion = solve_motion(bearing, waves, AngleSteps(np.zeros(3), step, steps))[0] * 1e6
         else:
             motion = baseline(Problem(bearing, waves, 2 * np.pi * np.outer(np.arange(steps), step)))
         np.abs(rfft(motion[::2]))

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import fsolve
 
-from solvers.nrro._preload import Preloaded
-from solvers.nrro._waves import Waves
+from solvers.nrro.model.preload import PreloadedBearing
+from solvers.nrro.model.waves import Waves
 
 Floats = NDArray[np.float64]
 
@@ -16,7 +16,7 @@ Floats = NDArray[np.float64]
 class Problem:
     """A preloaded bearing, its waviness, and rows of shaft, cage and spin angle in radians."""
 
-    bearing: Preloaded
+    bearing: PreloadedBearing
     waves: Waves
     angles: Floats
 
@@ -33,7 +33,7 @@ class Problem:
         bearing = self.bearing
         distance = (bearing.offset + bearing.approach) * 1e6
         spring = bearing.ball_load / (bearing.approach * 1e6) ** 1.5
-        return distance * np.cos(bearing.angle), distance * np.sin(bearing.angle), spring
+        return distance * np.cos(bearing.contact_angle), distance * np.sin(bearing.contact_angle), spring
 
 
 def vectorized_newton(problem: Problem) -> Floats:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from schemas.base import pointer
-from schemas.nrro import NrroDiagnoseRequest, NrroLotRequest, NrroSimulateRequest, NrroSweepRequest
+from schemas.nrro import NrroLotRequest, NrroSimulateRequest, NrroSweepRequest
 from schemas.nrro.lines import Harmonic, Rates, parse_label
 from tests.solvers.nrro.bearings import body, wave
 
@@ -124,31 +124,6 @@ def test_an_impossible_sweep_is_refused(plan, place):
 )
 def test_an_impossible_lot_is_refused(fields, place):
     assert refused_at(NrroLotRequest, fields) == place
-
-
-def probe(times, **fields):
-    data = {"columns": {"t_s": list(times), "x_um": [0.0] * len(times)}}
-    return {"data": data, "time_column": "t_s", "displacement_column": "x_um", **fields}
-
-
-STAMPS = np.arange(400) / 1000
-
-
-@pytest.mark.parametrize(
-    ("fields", "place"),
-    [
-        (probe(STAMPS, sample_rate_hz=1000), "/time_column"),
-        (probe(STAMPS, time_column=None), "/time_column"),
-        (probe(STAMPS, time_column=None, sample_rate_hz=100), "/sample_rate_hz"),
-        (probe(STAMPS, displacement_column="t_s"), "/displacement_column"),
-        (probe(STAMPS[:100]), "/displacement_column"),
-        (probe(STAMPS / 10), "/time_column"),
-        (probe(STAMPS.round(2)), "/time_column"),
-        (probe([*STAMPS, 60]), "/time_column"),
-    ],
-)
-def test_an_unusable_trace_is_refused(fields, place):
-    assert refused_at(NrroDiagnoseRequest, fields) == place
 
 
 def test_much_work_is_known_at_submit():

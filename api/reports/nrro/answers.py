@@ -5,11 +5,17 @@ from operator import itemgetter
 
 from api.reports.job import Json
 from api.reports.nrro import signal_plots, study_plots
-from api.reports.nrro.terms import DIRECTIONS, SURFACES, denoised, source_name
+from api.reports.nrro.terms import (
+    DIRECTIONS,
+    denoised,
+    frequency_listing,
+    nanometres,
+    nrro_in_words,
+    source_name,
+)
 from api.reports.parts import Column, Listing, Presentation, Row, listing
 from api.reports.wording import counted, listed, number, percent, quantity, split_unit
 
-_MOST_LINES_SUMMARIZED = 6
 _MOST_LINES_LISTED = 20
 _HELD = {"groove_radii": "the groove radii", "contact_angle": "the free contact angle"}
 _RMS: list[Column] = [
@@ -19,29 +25,21 @@ _RMS: list[Column] = [
 _KIND: Column = ("Kind", lambda line: "RRO" if line["repeatable"] else "NRRO")
 
 
-def _nm(value: float) -> str:
-    return quantity(denoised(value), "nm")
-
-
 def _both(figures: Json, unit: str) -> str:
     return listed(f"{quantity(figures[direction], unit)} {direction}" for direction in DIRECTIONS)
 
 
-def _nrro(runout: Json) -> str:
-    return f"{_nm(runout['nrro_rms_nm'])} rms, {_nm(runout['nrro_peak_to_peak_nm'])} peak to peak"
-
-
 def _simulate(request: Json, result: Json) -> Iterator[Row]:
     for direction in DIRECTIONS:
-        yield f"{direction.capitalize()} NRRO", _nrro(result[direction])
+        yield f"{direction.capitalize()} NRRO", nrro_in_words(result[direction])
     yield (
         "RRO, peak to peak",
-        listed(f"{_nm(result[name]['rro_peak_to_peak_nm'])} {name}" for name in DIRECTIONS),
+        listed(f"{nanometres(result[name]['rro_peak_to_peak_nm'])} {name}" for name in DIRECTIONS),
     )
     for direction in DIRECTIONS:
         lines = [line for line in result[direction]["lines"] if not line["repeatable"]][:3]
         named = (
-            f"{one['label']} ({quantity(one['frequency_hz'], 'Hz')}) {_nm(one['amplitude_nm'])}"
+            f"{one['label']} ({quantity(one['frequency_hz'], 'Hz')}) {nanometres(one['amplitude_nm'])}"
             for one in lines
         )
         yield f"Strongest {direction} NRRO lines", listed(named)
@@ -61,13 +59,19 @@ def _sweep(request: Json, result: Json) -> Iterator[Row]:
             "Best point",
             f"preload {preload}, clearance {clearance}, {quantity(best['speed_rpm'], 'rpm', 6)}",
         )
-        yield "Its NRRO, rms", listed(f"{_nm(best[f'{name}_nrro_rms_nm'])} {name}" for name in DIRECTIONS)
+        yield (
+            "Its NRRO, rms",
+            listed(f"{nanometres(best[f'{name}_nrro_rms_nm'])} {name}" for name in DIRECTIONS),
+        )
         yield "Its peak contact pressure", quantity(best["peak_contact_pressure_mpa"], "MPa")
     else:
         yield "Best point", "none is within the limit on contact pressure"
     for direction in DIRECTIONS:
         sizes = [point[f"{direction}_nrro_rms_nm"] for point in points]
-        yield f"{direction.capitalize()} NRRO over the sweep", f"{_nm(min(sizes))} to {_nm(max(sizes))} rms"
+        yield (
+            f"{direction.capitalize()} NRRO over the sweep",
+            f"{nanometres(min(sizes))} to {nanometres(max(sizes))} rms",
+        )
     yield "Pareto set", f"{len(result['pareto'])} of {counted(len(points), 'point')}"
     yield "Held as the clearance changes", _HELD[result["hold"]]
 
@@ -84,40 +88,11 @@ def _lot(request: Json, result: Json) -> Iterator[Row]:
         yield "Lot", f"{counted(result['bearings'], 'bearing')}, with no limits"
     for direction in DIRECTIONS:
         runout = result[direction]
-        figures = f"mean {_nm(runout['mean_nm'])}, σ {_nm(runout['sigma_nm'])}, worst {_nm(runout['max_nm'])}"
+        figures = "mean {}, σ {}, worst {}".format(
+            *(nanometres(runout[f"{n}_nm"]) for n in ("mean", "sigma", "max"))
+        )
         yield f"{direction.capitalize()} NRRO, rms", figures
     yield "Leading causes", listed(cause["name"] for cause in result["causes"][:3])
-
-
-def _explanation(line: Json) -> str:
-    causes = []
-    for cause in line["causes"]:
-        orders = " or ".join(map(str, cause["orders"]))
-        what = "ball size" if cause["orders"] == [0] else f"{SURFACES[cause['surface']]} order {orders}"
-        causes.append(f"{what}, {quantity(cause['waviness_um'], 'µm', 3)}")
-    return "; or ".join(causes) or line["status"]
-
-
-def _diagnose(request: Json, result: Json) -> Iterator[Row]:
-    source = {"rro": "from the RRO", "nrro": "from the NRRO lines", "nominal": "as requested, not measured"}
-    yield f"{result['direction'].capitalize()} NRRO", _nrro(result)
-    yield "RRO", f"{_nm(result['rro_peak_to_peak_nm'])} peak to peak"
-    yield "Noise", f"{_nm(result['noise_rms_nm'])} rms"
-    yield "Shaft speed", f"{quantity(result['speed_rpm'], 'rpm', 5)}, {source[result['speed_source']]}"
-    if result["cage_slip_percent"] is not None:
-        yield "Cage slip", f"{result['cage_slip_percent']:z.2f}%"
-    lines = [line for line in result["lines"] if not line["repeatable"]]
-    unexplained = sum(line["status"] == "unexplained" for line in lines)
-    yield "NRRO lines", f"{len(lines)} found, {unexplained} unexplained" if lines else "none above the noise"
-    for line in lines[:_MOST_LINES_SUMMARIZED]:
-        label = f"{line['label'] or 'Line'} at {quantity(line['frequency_hz'], 'Hz')}"
-        doubt = "" if line["resolved"] else " (not resolved from its neighbour)"
-        yield label, f"{_nm(line['amplitude_nm'])}: {_explanation(line)}{doubt}"
-
-
-def _frequencies(result: Json) -> Listing:
-    hertz = result["frequencies_hz"]
-    return listing("Bearing frequencies", [hertz], *((f"{split_unit(name)[0]} (Hz)", name) for name in hertz))
 
 
 def _measured(result: Json) -> Listing:
@@ -130,7 +105,7 @@ def _labels(field: str) -> Column:
 
 
 def _simulate_details(request: Json, result: Json) -> Iterator[Listing]:
-    yield _frequencies(result)
+    yield frequency_listing(result)
     contact = ("free_contact_angle_deg", "radial_clearance_um", "axial_deflection_um")
     yield listing("Contact", [result], *contact, "ball_load_n", "min_ball_load_n", "max_ball_load_n")
     for direction in DIRECTIONS:
@@ -172,22 +147,8 @@ def _lot_details(request: Json, result: Json) -> Iterator[Listing]:
     yield listing("Causes", result["causes"], ("Cause", "name"), *columns)
 
 
-def _diagnose_details(request: Json, result: Json) -> Iterator[Listing]:
-    lines = sorted(result["lines"], key=lambda line: line["repeatable"])
-    error: Column = ("Standard error (nm)", "amplitude_sigma_nm")
-    cause: Column = ("Explained by", lambda line: _explanation(line) if line["causes"] else None)
-    yield listing(
-        "Lines", lines, "frequency_hz", "amplitude_nm", error, "label", "status", "resolved", cause, most=60
-    )
-    yield _frequencies(result)
-    yield listing(
-        "The trace", [result], "samples", "revolutions", "resolution_hz", "drift_nm", "speed_wander_percent"
-    )
-
-
 PRESENTATIONS = {
     "nrro/simulate": Presentation(_simulate, signal_plots.SIMULATE, _simulate_details),
     "nrro/sweep": Presentation(_sweep, [*study_plots.SWEEP, signal_plots.WAVINESS], _sweep_details),
     "nrro/lot": Presentation(_lot, study_plots.LOT, _lot_details),
-    "nrro/diagnose": Presentation(_diagnose, signal_plots.DIAGNOSE, _diagnose_details),
 }

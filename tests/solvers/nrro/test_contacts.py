@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ellipe, ellipk
 
-from solvers.nrro._hertz import elliptic_integrals, point_contact
+from solvers.nrro.model.hertz import elliptic_integrals, point_contact
 from tests.solvers.nrro.bearings import BEARING, body, codes, simulate, wave
 from tests.solvers.nrro.brute_force import BruteForce, hertz
 

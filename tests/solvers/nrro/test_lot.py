@@ -9,10 +9,10 @@ from schemas.nrro import NrroLotRequest
 from solvers import nrro
 from solvers.common import reporter
 from solvers.common.reporter import no_tick
-from solvers.nrro._mean_square import calibrate, rms
-from solvers.nrro._population import Population
-from solvers.nrro._spectrum import find_spectrum
-from solvers.nrro._waves import Waves
+from solvers.nrro.model.spectrum import find_spectrum
+from solvers.nrro.model.waves import Waves
+from solvers.nrro.production.mean_square import calibrate, rms
+from solvers.nrro.production.population import Population
 from tests.solvers.nrro.bearings import body, codes, simulate, sweep, wave
 
 RMS_NM_PER_UM = 1022.408 / math.sqrt(2)  # radial, of a race's order next to a multiple of the ball count

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from schemas.nrro import NrroSimulateRequest
-from schemas.nrro.lines import parse_label
 from solvers import SolverError, nrro
+from solvers.nrro.model.kinematics import parse_label
 from tests.solvers.nrro.bearings import ONE_LARGE_BALL, amplitudes, body, codes, simulate, wave, wavy_races
 from tests.solvers.nrro.brute_force import BruteForce
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from schemas.nrro import NrroSweepRequest
 from solvers import SolverError, nrro
 from solvers.common import reporter
-from solvers.nrro._sweep import pareto_set
+from solvers.nrro.analyses.sweep import pareto_set
 from tests.solvers.nrro.bearings import (
     ONE_LARGE_BALL,
     amplitudes,

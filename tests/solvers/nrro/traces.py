@@ -4,13 +4,13 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from schemas.nrro import NrroDiagnoseRequest, NrroSimulateRequest
-from schemas.nrro.lines import rolling_rates
 from solvers import nrro
 from solvers.common.reporter import no_tick
-from solvers.nrro._measured import read_form
-from solvers.nrro._motion import Path, move
-from solvers.nrro._preload import preload
-from solvers.nrro._waves import gather
+from solvers.nrro.model.form_errors import read_form_errors
+from solvers.nrro.model.kinematics import rolling_rates
+from solvers.nrro.model.motion import AngleSteps, solve_motion
+from solvers.nrro.model.preload import apply_preload
+from solvers.nrro.model.waves import combine_sources
 from tests.solvers.nrro.bearings import body
 
 RATE_HZ = 5000
@@ -20,18 +20,22 @@ def run_out(times, *waviness, direction="radial", speed=1.005, slip=0.01, spin_s
     """The probe's reading in nm at `times`, with `speed` times the nominal speed."""
     request = NrroSimulateRequest(**body(waviness=list(waviness), **fields))
     design, operation = request.bearing, request.operation
-    bearing = preload(design, operation.preload_n)
-    waves = gather(read_form(request, no_tick).sources, design.ball_count, operation.rotating_ring)
-    rates = np.array(rolling_rates(design, operation.rotating_ring, bearing.angle)) * [
+    bearing = apply_preload(design, operation.preload_n)
+    waves = combine_sources(
+        read_form_errors(request, no_tick).sources, design.ball_count, operation.rotating_ring
+    )
+    rates = np.array(rolling_rates(design, operation.rotating_ring, bearing.contact_angle)) * [
         1,
         1 - slip,
         1 - spin_slip,
     ]
     fine = np.arange(times.min(), times.max() + 1 / RATE_HZ, 0.25 / RATE_HZ)
-    path = Path(
+    path = AngleSteps(
         np.array([0.1, 0.7, 0.4]), rates * speed * operation.speed_rpm / 60 * 0.25 / RATE_HZ, len(fine)
     )
-    return CubicSpline(fine, move(bearing, waves, path)[0][0 if direction == "radial" else 2] * 1e9)(times)
+    return CubicSpline(fine, solve_motion(bearing, waves, path)[0][0 if direction == "radial" else 2] * 1e9)(
+        times
+    )
 
 
 def disturbance(times, seed, noise_nm=5):

@@ -7,11 +7,11 @@ import numpy as np
 from schemas.nrro import DiagnosedLine, LineCause, NrroDiagnoseRequest
 from schemas.nrro.bearing import Direction, Surface
 from schemas.nrro.diagnose import LineStatus
-from schemas.nrro.lines import Harmonic, Rates, first_order_lines
 from schemas.nrro.waviness import highest_order
-from solvers.nrro._detect import Detection
-from solvers.nrro._identify import Identity
-from solvers.nrro._preload import Preloaded
+from solvers.nrro.diagnosis.detect import Detection
+from solvers.nrro.diagnosis.identify import Identity
+from solvers.nrro.model.kinematics import Harmonic, Rates, first_order_lines
+from solvers.nrro.model.preload import PreloadedBearing
 
 Suspects = dict[Harmonic, tuple[Surface, list[int]]]
 """For each line that the probe could see, the surface and the orders that give it."""
@@ -39,7 +39,7 @@ def blame(
     found: Detection,
     identity: Identity,
     suspects: Suspects,
-    bearing: Preloaded,
+    bearing: PreloadedBearing,
     direction: Direction,
     bin_hz: float,
 ) -> list[DiagnosedLine]:

@@ -5,23 +5,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from schemas import Notice
-from schemas.nrro import BearingFrequencies, RadialAndAxial, RunoutSampling
-from schemas.nrro.bearing import Ring
-from schemas.nrro.lines import Harmonic, Rates, rolling_rates
+from schemas.nrro import RadialAndAxial, RunoutSampling
 from schemas.nrro.simulate import WavyBearingRequest
 from solvers.common.reporter import Tick
-from solvers.nrro._motion import Contact, check_fits_groove
-from solvers.nrro._notices import (
+from solvers.nrro.model.kinematics import Harmonic, Rates, rolling_rates
+from solvers.nrro.model.motion import Contact, check_fits_groove
+from solvers.nrro.model.notices import (
     contact_notices,
     convergence_notices,
     pressure_notices,
     resonance_notices,
     size_notices,
 )
-from solvers.nrro._preload import Preloaded
-from solvers.nrro._record import Record, record
-from solvers.nrro._spectrum import Spectrum, find_spectrum
-from solvers.nrro._waves import Waves
+from solvers.nrro.model.preload import PreloadedBearing
+from solvers.nrro.model.record import Record, record
+from solvers.nrro.model.spectrum import Spectrum, find_spectrum
+from solvers.nrro.model.waves import Waves
 
 NM = 1e9
 
@@ -30,7 +29,7 @@ NM = 1e9
 class Point:
     """The motion at any speed: speed scales the frequencies and changes nothing else."""
 
-    bearing: Preloaded
+    bearing: PreloadedBearing
     rates: Rates
     spectrum: Spectrum
     contact: Contact
@@ -50,11 +49,15 @@ class Point:
 
 
 def solve_point(
-    request: WavyBearingRequest, bearing: Preloaded, waves: Waves, follow: Sequence[Harmonic], tick: Tick
+    request: WavyBearingRequest,
+    bearing: PreloadedBearing,
+    waves: Waves,
+    follow: Sequence[Harmonic],
+    tick: Tick,
 ) -> tuple[Point, Record]:
     """The spectrum, and then the record in time that suits it."""
     check_fits_groove(bearing, waves.heights)
-    rates = rolling_rates(request.bearing, request.operation.rotating_ring, bearing.angle)
+    rates = rolling_rates(request.bearing, request.operation.rotating_ring, bearing.contact_angle)
     spectrum = find_spectrum(bearing, waves, follow, tick)
     signal = record(bearing, waves, spectrum, rates, request.sampling or RunoutSampling(), tick)
     contact = spectrum.contact | signal.contact
@@ -68,19 +71,12 @@ def solve_point(
     return Point(bearing, rates, spectrum, contact, notices), signal
 
 
-def stiffness(bearing: Preloaded) -> RadialAndAxial:
+def stiffness(bearing: PreloadedBearing) -> RadialAndAxial:
     return RadialAndAxial(radial=bearing.stiffness[0], axial=bearing.stiffness[1])
 
 
-def natural_frequencies(bearing: Preloaded, mass_g: float | None) -> RadialAndAxial | None:
+def natural_frequencies(bearing: PreloadedBearing, mass_g: float | None) -> RadialAndAxial | None:
     if mass_g is None:
         return None
     radial, axial = bearing.natural_frequencies(mass_g * 1e-3)
     return RadialAndAxial(radial=radial, axial=axial)
-
-
-def frequencies(shaft: float, cage: float, spin: float, ball_count: int, turning: Ring) -> BearingFrequencies:
-    """From the three basic frequencies in Hz."""
-    standing, moving = ball_count * cage, ball_count * (shaft - cage)
-    outer, inner = (standing, moving) if turning == "inner" else (moving, standing)
-    return BearingFrequencies(shaft=shaft, cage=cage, ball_spin=spin, outer_pass=outer, inner_pass=inner)

@@ -7,17 +7,17 @@ from numpy.typing import NDArray
 
 from schemas import Notice
 from schemas.nrro import DiagnosedLine, NrroDiagnoseRequest
-from schemas.nrro.lines import Rates, parse_label
-from solvers.nrro._blame import weakest_reported
-from solvers.nrro._detect import MOST_LINES, Detection
-from solvers.nrro._identify import KNOWN, Identity
-from solvers.nrro._notices import resonance_notices
-from solvers.nrro._preload import Preloaded
+from solvers.nrro.diagnosis.blame import weakest_reported
+from solvers.nrro.diagnosis.detect import MOST_LINES, Detection
+from solvers.nrro.diagnosis.identify import KNOWN, Identity
+from solvers.nrro.model.kinematics import Rates, parse_label
+from solvers.nrro.model.notices import resonance_notices
+from solvers.nrro.model.preload import PreloadedBearing
 
 
 def line_notices(
     request: NrroDiagnoseRequest,
-    bearing: Preloaded,
+    bearing: PreloadedBearing,
     found: Detection,
     identity: Identity,
     lines: list[DiagnosedLine],
@@ -50,7 +50,7 @@ def spike_notice(seconds: NDArray[np.float64]) -> Notice:
     return Notice(code="spikes_removed", detail=detail)
 
 
-def _linearity_notices(bearing: Preloaded, gain: float, lines: list[DiagnosedLine]) -> list[Notice]:
+def _linearity_notices(bearing: PreloadedBearing, gain: float, lines: list[DiagnosedLine]) -> list[Notice]:
     """Hertz contacts mix the orders, in proportion to the waviness squared over the approach."""
     moving, approach = [line for line in lines if not line.repeatable], bearing.approach * 1e6
     largest = max((line.causes[0].waviness_um for line in moving if line.causes), default=0)
@@ -84,3 +84,13 @@ def _speed_notices(nominal_rpm: float, identity: Identity, lines: list[Diagnosed
             "correct operation.speed_rpm."
         )
     return [Notice(code="speed_not_measured", detail=detail)]
+
+
+def incomplete_rows(prefix: str, reader: NrroDiagnoseRequest, used: int) -> list[Notice]:
+    """Say so when rows were left out. Empty rows past a column's end are no loss."""
+    filled = [
+        np.flatnonzero(~np.isnan(reader.data.column(name).values)) for name in reader.columns_used().values()
+    ]
+    skipped = max(int(rows[-1]) for rows in filled) + 1 - used
+    detail = f"{prefix}{skipped} row(s) with an empty cell were left out."
+    return [Notice(code="incomplete_rows", detail=detail)] if skipped else []

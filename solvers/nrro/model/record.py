@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from schemas import Notice
 from schemas.nrro import RunoutSampling
-from schemas.nrro.lines import Harmonic, Rates
 from schemas.nrro.simulate import MAX_STEPS
 from solvers.common.errors import SolverError
 from solvers.common.reporter import Tick
-from solvers.nrro._motion import Contact, Path, move
-from solvers.nrro._preload import Preloaded
-from solvers.nrro._spectrum import Spectrum
-from solvers.nrro._waves import Waves
+from solvers.nrro.model.kinematics import Harmonic, Rates
+from solvers.nrro.model.motion import AngleSteps, Contact, solve_motion
+from solvers.nrro.model.preload import PreloadedBearing
+from solvers.nrro.model.spectrum import Spectrum
+from solvers.nrro.model.waves import Waves
 
 _USUAL_REVOLUTIONS = 64
 _USUAL_MOST_STEPS = 2**18
@@ -43,7 +43,12 @@ class Record:
 
 
 def record(
-    bearing: Preloaded, waves: Waves, spectrum: Spectrum, rates: Rates, asked: RunoutSampling, tick: Tick
+    bearing: PreloadedBearing,
+    waves: Waves,
+    spectrum: Spectrum,
+    rates: Rates,
+    asked: RunoutSampling,
+    tick: Tick,
 ) -> Record:
     """Run the bearing from the instant when all three angles are zero."""
     strong = spectrum.lines_above(0.05)
@@ -56,8 +61,8 @@ def record(
     gap, pair = _closest_pair(major, rates)
     wanted = _power_of_two(max(_USUAL_REVOLUTIONS, 2 * _BEATS_TO_SEPARATE / gap))
     revolutions = asked.revolutions or min(wanted, max(_USUAL_MOST_STEPS // samples, 16))
-    motion, contact = move(
-        bearing, waves, Path(np.zeros(3), np.array(rates) / samples, samples * revolutions), tick
+    motion, contact = solve_motion(
+        bearing, waves, AngleSteps(np.zeros(3), np.array(rates) / samples, samples * revolutions), tick
     )
     rro, nrro = rro_waveform(spectrum, samples), motion.reshape(3, revolutions, samples)
     nrro -= (rro + spectrum.rro[:, :1].real)[:, None, :]

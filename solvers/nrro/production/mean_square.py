@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import rfft
 
-from schemas.nrro.lines import Harmonic
 from solvers.common.compiled import kernel
 from solvers.common.reporter import Tick
-from solvers.nrro._lattice import Complexes, Integers, Lattice, locate
-from solvers.nrro._motion import X, Z, move_each
-from solvers.nrro._population import Batch, Population
-from solvers.nrro._spectrum import rro_harmonics
-from solvers.nrro._waves import seats
+from solvers.nrro.model.kinematics import Harmonic
+from solvers.nrro.model.lattice import Complexes, Integers, Lattice, locate
+from solvers.nrro.model.motion import X, Z, move_each
+from solvers.nrro.model.spectrum import rro_harmonics
+from solvers.nrro.model.waves import seats
+from solvers.nrro.production.population import Batch, Population
 
 Floats = NDArray[np.float64]
 

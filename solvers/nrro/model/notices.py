@@ -4,18 +4,18 @@ from collections.abc import Mapping, Sequence
 
 from schemas import Notice
 from schemas.nrro.bearing import Direction
-from schemas.nrro.lines import Harmonic, Rates
-from solvers.nrro._motion import Contact
-from solvers.nrro._preload import Preloaded
-from solvers.nrro._spectrum import Spectrum
-from solvers.nrro._waves import Waves
+from solvers.nrro.model.kinematics import Harmonic, Rates
+from solvers.nrro.model.motion import Contact
+from solvers.nrro.model.preload import PreloadedBearing
+from solvers.nrro.model.spectrum import Spectrum
+from solvers.nrro.model.waves import Waves
 
 _STATIC_LIMIT_PA = 4.2e9  # ISO 76: the contact stress at a ball bearing's static load rating
 _QUASI_STATIC_RATIO = 0.3  # of the natural frequency, where the rotor's inertia adds 10%
 
 
 def resonance_notices(
-    bearing: Preloaded,
+    bearing: PreloadedBearing,
     mass_g: float | None,
     lines: Mapping[Direction, Sequence[Harmonic]],
     rates: Rates,
@@ -65,7 +65,7 @@ def convergence_notices(spectrum: Spectrum) -> list[Notice]:
     return [] if converged else [Notice(code="lines_not_converged", detail=detail)]
 
 
-def size_notices(bearing: Preloaded, waves: Waves) -> list[Notice]:
+def size_notices(bearing: PreloadedBearing, waves: Waves) -> list[Notice]:
     """A size error common to all balls moves the contact angle, which the frequencies do not follow."""
     common = waves.common_size_error
     if abs(common) * bearing.gains[1] < 0.05 * bearing.axial_shift:

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_toeplitz
 
 from schemas import Notice, Table
-from schemas.nrro import MeasuredWaviness, NrroDiagnoseRequest, Waviness, WavinessAsRead, WavinessOrder
+from schemas.nrro import MeasuredWaviness, Waviness, WavinessAsRead, WavinessOrder
 from schemas.nrro.simulate import WavyBearingRequest
 from schemas.nrro.waviness import USUAL_TRACE_ORDER
 from solvers.common.reporter import Tick
-from solvers.nrro._waves import Source
+from solvers.nrro.model.waves import Source
 
 _ORDERS_SHOWN = 20
 _NOTABLE_RESIDUAL = 0.3  # of the rms of the orders that were kept
@@ -37,7 +37,7 @@ class Form:
         }
 
 
-def read_form(request: WavyBearingRequest, tick: Tick) -> Form:
+def read_form_errors(request: WavyBearingRequest, tick: Tick) -> Form:
     """Stated waviness, size errors and measurements together."""
     form = Form([*map(stated_source, request.waviness), *size_sources(request)], [], [])
     for index, entry in enumerate(request.measured_waviness):
@@ -140,7 +140,7 @@ def _reading_notices(
     return notices + incomplete_rows(f"{name}: ", entry, whole)
 
 
-def incomplete_rows(prefix: str, reader: MeasuredWaviness | NrroDiagnoseRequest, used: int) -> list[Notice]:
+def incomplete_rows(prefix: str, reader: MeasuredWaviness, used: int) -> list[Notice]:
     """Say so when rows were left out. Empty rows past a column's end are no loss."""
     filled = [
         np.flatnonzero(~np.isnan(reader.data.column(name).values)) for name in reader.columns_used().values()

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from schemas.nrro import BallBearing
 from schemas.nrro.bearing import Grooves
-from solvers.nrro._hertz import settle
+from solvers.nrro.model.hertz import settle
 
 EachBearing: TypeAlias = Any
 """A number for one bearing; for a batch, an array with one for each."""
 
 
 @dataclass(frozen=True, eq=False)
-class Preloaded:
+class PreloadedBearing:
     """Every ball is squeezed alike, between groove centres that lie `offset + approach` apart."""
 
     ball_count: int
@@ -25,16 +25,16 @@ class Preloaded:
     offset: EachBearing
     """The distance between the groove centres when a ball just touches, A."""
     approach: EachBearing
-    angle: EachBearing
+    contact_angle: EachBearing
     pressure: EachBearing
 
     @property
     def ball_load(self) -> EachBearing:
-        return self.preload / (self.ball_count * np.sin(self.angle))
+        return self.preload / (self.ball_count * np.sin(self.contact_angle))
 
     @property
     def axial_shift(self) -> EachBearing:
-        return (self.offset + self.approach) * np.sin(self.angle)
+        return (self.offset + self.approach) * np.sin(self.contact_angle)
 
     @cached_property
     def stiffness(self) -> tuple[EachBearing, EachBearing]:
@@ -47,13 +47,13 @@ class Preloaded:
     def gains(self) -> tuple[EachBearing, EachBearing]:
         """The shaft's radial and axial motion for a unit of waviness that all balls meet in step."""
         radial, axial = self._ball_stiffness()
-        return 1.5 * np.cos(self.angle) / radial, 1.5 * np.sin(self.angle) / axial
+        return 1.5 * np.cos(self.contact_angle) / radial, 1.5 * np.sin(self.contact_angle) / axial
 
     @cached_property
     def scaled(self) -> NDArray[np.float64]:
         """The rows that the time loop takes, in units of the approach and the ball load."""
-        offset, sine = self.offset / self.approach, np.sin(self.angle)
-        radial, axial = (offset + 1) * np.cos(self.angle), (offset + 1) * sine
+        offset, sine = self.offset / self.approach, np.sin(self.contact_angle)
+        radial, axial = (offset + 1) * np.cos(self.contact_angle), (offset + 1) * sine
         return np.column_stack([radial, axial, offset, self.ball_count * sine, *self.gains])
 
     def natural_frequencies(self, mass: float) -> list[float]:
@@ -62,28 +62,28 @@ class Preloaded:
 
     def _ball_stiffness(self) -> tuple[EachBearing, EachBearing]:
         """In units of load over approach: 3/2 along the normal, and a little across it as it tilts."""
-        across, sine_squared = self.approach / (self.offset + self.approach), np.sin(self.angle) ** 2
+        across, sine_squared = self.approach / (self.offset + self.approach), np.sin(self.contact_angle) ** 2
         return 1.5 - (1.5 - across) * sine_squared, across + (1.5 - across) * sine_squared
 
 
 def preload_each(
     bearing: BallBearing, grooves: NDArray[np.float64], preloads: NDArray[np.float64]
-) -> Preloaded:
+) -> PreloadedBearing:
     """A batch of one design. A row of `grooves` is the two conformities and the free angle."""
     diameter, count = bearing.ball_diameter_mm * 1e-3, bearing.ball_count
     settled = settle(
         diameter, bearing.pitch_diameter_mm * 1e-3, _contact_modulus(bearing), grooves, preloads / count
     )
-    return Preloaded(count, preloads, (grooves[:, 0] + grooves[:, 1] - 1) * diameter, *settled.T)
+    return PreloadedBearing(count, preloads, (grooves[:, 0] + grooves[:, 1] - 1) * diameter, *settled.T)
 
 
-def preload(bearing: BallBearing, preload_n: float, grooves: Grooves | None = None) -> Preloaded:
+def apply_preload(bearing: BallBearing, preload_n: float, grooves: Grooves | None = None) -> PreloadedBearing:
     """One bearing, with its own grooves unless others are given."""
     one = preload_each(
         bearing, np.array([grooves or bearing._grooves()], float), np.array([preload_n], float)
     )
-    numbers = (one.preload, one.offset, one.approach, one.angle, one.pressure)
-    return Preloaded(one.ball_count, *(number.item() for number in numbers))
+    numbers = (one.preload, one.offset, one.approach, one.contact_angle, one.pressure)
+    return PreloadedBearing(one.ball_count, *(number.item() for number in numbers))
 
 
 def _contact_modulus(bearing: BallBearing) -> float:

@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from schemas.nrro.simulate import step_seconds
 from solvers.common.errors import SolverError
 from solvers.common.reporter import Tick, no_tick
-from solvers.nrro import _newton
-from solvers.nrro._preload import Preloaded
-from solvers.nrro._waves import Waves, seats
+from solvers.nrro.model import newton
+from solvers.nrro.model.preload import PreloadedBearing
+from solvers.nrro.model.waves import Waves, seats
 
 X, Y, Z = range(3)
 _CALL_SECONDS = 0.005  # lost contact can make a call fifty times longer
 
 
-class Path(NamedTuple):
+class AngleSteps(NamedTuple):
     """The angles of shaft, cage and spin are `start + i · step`, in turns, for i below `steps`."""
 
     start: NDArray[np.float64]
@@ -43,7 +43,7 @@ class Contact:
         return Contact(min(self.least, other.least), max(self.most, other.most), self.loose or other.loose)
 
 
-def check_fits_groove(bearing: Preloaded, heights: NDArray[np.float64]) -> None:
+def check_fits_groove(bearing: PreloadedBearing, heights: NDArray[np.float64]) -> None:
     """Fail when the waviness is no longer a small error on the groove's shape."""
     height = float(np.linalg.norm(heights))
     if height > bearing.offset / 4:
@@ -55,18 +55,18 @@ def check_fits_groove(bearing: Preloaded, heights: NDArray[np.float64]) -> None:
 
 
 def move_each(
-    bearings: Preloaded, waves: Waves, path: Path, tick: Tick = no_tick
+    bearings: PreloadedBearing, waves: Waves, path: AngleSteps, tick: Tick = no_tick
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """`motion[bearing, xyz, instant]` in m from the preloaded position, and rows of each one's `Contact`."""
     count, directions = len(bearings.scaled), seats(bearings.ball_count)
     weights, units = waves.weights.reshape(count, -1, len(directions)), np.ravel(bearings.approach)
     motion, met = np.empty((count, 3, path.steps)), np.array([[math.inf, -math.inf, 0, 0]] * count)
-    blocks = _CALL_SECONDS / (count * _newton.BLOCK * step_seconds(len(directions), len(waves.harmonics)))
-    piece = _newton.BLOCK * math.ceil(blocks)
+    blocks = _CALL_SECONDS / (count * newton.BLOCK * step_seconds(len(directions), len(waves.harmonics)))
+    piece = newton.BLOCK * math.ceil(blocks)
     for first in range(0, path.steps, piece):
         tick()
         span = path.start, path.step, first, min(first + piece, path.steps)
-        if _newton.follow(bearings.scaled, units, directions, waves.harmonics, weights, *span, motion, met):
+        if newton.follow(bearings.scaled, units, directions, waves.harmonics, weights, *span, motion, met):
             raise SolverError(
                 code="no_equilibrium",
                 detail="The shaft finds no rest at some instants: the waviness is many times the "
@@ -75,8 +75,8 @@ def move_each(
     return motion, met[:, :3]
 
 
-def move(
-    bearing: Preloaded, waves: Waves, path: Path, tick: Tick = no_tick
+def solve_motion(
+    bearing: PreloadedBearing, waves: Waves, path: AngleSteps, tick: Tick = no_tick
 ) -> tuple[NDArray[np.float64], Contact]:
     """`motion[xyz, instant]` of one bearing, and its contacts."""
     motion, met = move_each(bearing, waves, path, tick)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from schemas.nrro.diagnose import sampling_interval
 from solvers.common.reporter import ProgressReporter
-from solvers.nrro._periodogram import HANN_BANDWIDTH, Periodogram
-from solvers.nrro._sinusoids import Drift, Fit, Fitter, Sinusoids
+from solvers.signals.periodogram import HANN_BANDWIDTH, Periodogram
+from solvers.signals.sinusoids import Drift, Fit, Fitter, Sinusoids
 
 Floats = NDArray[np.float64]
 

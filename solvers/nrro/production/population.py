@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from schemas.nrro import LotSpread, LotWaviness, NrroLotRequest
 from schemas.nrro.bearing import Surface
 from schemas.nrro.lot import MAX_SCORE, Shape, spread_values
-from solvers.nrro._preload import Preloaded, preload_each
-from solvers.nrro._waves import Waves, harmonic_of, seats
+from solvers.nrro.model.preload import PreloadedBearing, preload_each
+from solvers.nrro.model.waves import Waves, harmonic_of, seats
 
 Floats = NDArray[np.float64]
 
@@ -19,7 +19,7 @@ Floats = NDArray[np.float64]
 class Batch:
     """Some bearings of the lot. `waves.weights` has a first axis for them."""
 
-    bearings: Preloaded
+    bearings: PreloadedBearing
     waves: Waves
     clearances_um: Floats
 

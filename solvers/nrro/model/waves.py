@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.nrro.bearing import Ring, Surface
-from schemas.nrro.lines import Harmonic
+from solvers.nrro.model.kinematics import Harmonic
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def harmonic_of(surface: Surface, order: int, turning: Ring) -> Harmonic:
     return Harmonic(-order if surface == turning else 0, order, 0)
 
 
-def gather(sources: Iterable[Source], ball_count: int, turning: Ring) -> Waves:
+def combine_sources(sources: Iterable[Source], ball_count: int, turning: Ring) -> Waves:
     """Add up the sources. A ball meets both races, so its odd orders cancel and its even ones double."""
     rows: dict[Harmonic, NDArray[np.complex128]] = {}
     for source in sources:

@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 from schemas import Notice, Table
 from schemas.nrro import LotCause, LotQuantile, LotRunout, LotYield, NrroLotRequest, NrroLotResult
 from schemas.nrro.bearing import Direction, Surface
-from schemas.nrro.lines import Harmonic, first_order_lines, rolling_rates
 from solvers.common.progress import Checkpoints, Progress, no_progress
 from solvers.common.proportions import counted_interval
 from solvers.common.reporter import CheckpointTimer, ProgressReporter, Tick
 from solvers.common.threads import ordered_map
-from solvers.nrro._mean_square import MeanSquares, calibrate
-from solvers.nrro._motion import check_fits_groove
-from solvers.nrro._notices import pressure_notices, resonance_notices
-from solvers.nrro._point import NM
-from solvers.nrro._population import Batch, Population
-from solvers.nrro._preload import preload
-from solvers.nrro._tally import Tally
+from solvers.nrro.model.kinematics import Harmonic, first_order_lines, rolling_rates
+from solvers.nrro.model.motion import check_fits_groove
+from solvers.nrro.model.notices import pressure_notices, resonance_notices
+from solvers.nrro.model.operating_point import NM
+from solvers.nrro.model.preload import apply_preload
+from solvers.nrro.production.mean_square import MeanSquares, calibrate
+from solvers.nrro.production.population import Batch, Population
+from solvers.nrro.production.tally import Tally
 
 _PILOT_BEARINGS = 16
 _BATCH_BEARINGS, _BATCH_NUMBERS = 256, 2**18
@@ -40,7 +40,9 @@ def lot(
     pulse.report(0, "Choosing the resolution")
     seed = np.random.SeedSequence(request.seed).entropy
     pilot = population.draw(np.random.default_rng(np.random.SeedSequence(seed)), _PILOT_BEARINGS)
-    check_fits_groove(preload(request.bearing, request.operation.preload_n), pilot.waves.heights.mean(axis=0))
+    check_fits_groove(
+        apply_preload(request.bearing, request.operation.preload_n), pilot.waves.heights.mean(axis=0)
+    )
     solver, error = calibrate(population, pilot, pulse.tick)
     each = max(solver.lattice.size, pilot.waves.weights[0].size)
     size = min(_BATCH_BEARINGS, max(_BATCH_NUMBERS // each, 1))
@@ -179,7 +181,7 @@ def _notices(request: NrroLotRequest, tally: Tally, causes: list[LotCause], erro
 def _resonance(request: NrroLotRequest, causes: list[LotCause]) -> list[Notice]:
     """Judged on the nominal bearing, by the lines of the causes that matter."""
     design, operation = request.bearing, request.operation
-    bearing = preload(design, operation.preload_n)
+    bearing = apply_preload(design, operation.preload_n)
     lines: dict[Direction, list[Harmonic]] = {"radial": [], "axial": []}
     for cause in causes:
         if cause.surface and max(cause.radial_share_percent, cause.axial_share_percent) >= 0.1:
@@ -188,7 +190,7 @@ def _resonance(request: NrroLotRequest, causes: list[LotCause]) -> list[Notice]:
             )
             for direction, line in found:
                 lines[direction] += [] if line in lines[direction] else [line]
-    rates = rolling_rates(design, operation.rotating_ring, bearing.angle)
+    rates = rolling_rates(design, operation.rotating_ring, bearing.contact_angle)
     return resonance_notices(bearing, operation.rotor_mass_g, lines, rates, operation.speed_rpm)
 
 

@@ -15,9 +15,9 @@ import numpy as np
 from scipy.fft import rfft
 
 from schemas.nrro.bearing import Direction
-from schemas.nrro.lines import Harmonic
 from solvers.common.reporter import Tick, no_tick
-from solvers.nrro._lattice import (
+from solvers.nrro.model.kinematics import Harmonic
+from solvers.nrro.model.lattice import (
     Complexes,
     Floats,
     Integers,
@@ -29,9 +29,9 @@ from solvers.nrro._lattice import (
     confirm,
     name_peaks,
 )
-from solvers.nrro._motion import Contact, X, Z, move
-from solvers.nrro._preload import Preloaded
-from solvers.nrro._waves import Waves
+from solvers.nrro.model.motion import Contact, X, Z, solve_motion
+from solvers.nrro.model.preload import PreloadedBearing
+from solvers.nrro.model.waves import Waves
 
 _SMALLEST_LATTICE, _LARGEST_LATTICE = 2**10, 2**20
 _MOST_ROUNDS = 14
@@ -83,7 +83,7 @@ class _Wanted:
 
 
 def find_spectrum(
-    bearing: Preloaded, waves: Waves, follow: Sequence[Harmonic] = (), tick: Tick = no_tick
+    bearing: PreloadedBearing, waves: Waves, follow: Sequence[Harmonic] = (), tick: Tick = no_tick
 ) -> Spectrum:
     """Sample ever finer lattices, until the last three agree on every line that is worth reporting."""
     orders = waves.highest_orders
@@ -98,7 +98,7 @@ def find_spectrum(
     with ExitStack() as held:
         for number in range(_MOST_ROUNDS):
             lattice = _lattices(size)[number]
-            motion, met = move(bearing, waves, lattice.path, tick)
+            motion, met = solve_motion(bearing, waves, lattice.path, tick)
             contact |= met
             samples = [(lattice, rfft(motion, norm="forward")), *samples[:2]]
             if len(samples) < 3:

@@ -15,22 +15,22 @@ from schemas.nrro import (
 )
 from solvers.common.progress import Progress, no_progress
 from solvers.common.reporter import ProgressReporter
-from solvers.nrro._measured import read_form, size_sources, stated_source
-from solvers.nrro._motion import X, Y, Z
-from solvers.nrro._notices import convergence_notices
-from solvers.nrro._point import (
+from solvers.nrro.model.form_errors import read_form_errors, size_sources, stated_source
+from solvers.nrro.model.kinematics import bearing_frequencies
+from solvers.nrro.model.motion import X, Y, Z
+from solvers.nrro.model.notices import convergence_notices
+from solvers.nrro.model.operating_point import (
     NM,
     Point,
-    frequencies,
     natural_frequencies,
     solve_point,
     stiffness,
 )
-from solvers.nrro._preload import preload
-from solvers.nrro._record import Record, rro_waveform
-from solvers.nrro._spectrum import Lines, find_spectrum
-from solvers.nrro._tables import USUAL_SIGNAL_ROWS, amplitude_spectrum, thinned_spectra
-from solvers.nrro._waves import gather
+from solvers.nrro.model.preload import apply_preload
+from solvers.nrro.model.record import Record, rro_waveform
+from solvers.nrro.model.spectrum import Lines, find_spectrum
+from solvers.nrro.model.waves import combine_sources
+from solvers.signals.spectra import USUAL_SIGNAL_ROWS, amplitude_spectrum, thinned_spectra
 
 _MOST_SIGNAL_ROWS = 65_536
 _LINES_A_SOURCE = 5
@@ -39,10 +39,10 @@ _LINES_A_SOURCE = 5
 def simulate(request: NrroSimulateRequest, progress: Progress = no_progress) -> NrroSimulateResult:
     """Radial and axial run-out of a wavy ball bearing under axial preload (Kim, Choi and Yoon)."""
     design, operation, pulse = request.bearing, request.operation, ProgressReporter(progress)
-    form = read_form(request, pulse.tick)
+    form = read_form_errors(request, pulse.tick)
     pulse.report(0.1, "Solving the contacts")
-    bearing = preload(design, operation.preload_n)
-    waves = gather(form.sources, design.ball_count, operation.rotating_ring)
+    bearing = apply_preload(design, operation.preload_n)
+    waves = combine_sources(form.sources, design.ball_count, operation.rotating_ring)
     point, signal = solve_point(request, bearing, waves, (), pulse.tick)
     sources, source_notices = _each_alone(request, point, pulse) if request.each_source_alone else ([], [])
     pulse.report(0.95, "Making the tables")
@@ -53,7 +53,7 @@ def simulate(request: NrroSimulateRequest, progress: Progress = no_progress) -> 
         warnings=[*form.notices, *point.notices, *resonance, *source_notices],
         free_contact_angle_deg=math.degrees(design._grooves().free_angle),
         radial_clearance_um=design._clearance_um(),
-        loaded_contact_angle_deg=math.degrees(bearing.angle),
+        loaded_contact_angle_deg=math.degrees(bearing.contact_angle),
         axial_deflection_um=bearing.axial_shift * 1e6,
         ball_load_n=bearing.ball_load,
         min_ball_load_n=bearing.ball_load * max(point.contact.least, 0) ** 1.5,
@@ -61,7 +61,7 @@ def simulate(request: NrroSimulateRequest, progress: Progress = no_progress) -> 
         peak_contact_pressure_mpa=point.peak_pressure / 1e6,
         stiffness_n_per_m=stiffness(bearing),
         natural_frequencies_hz=natural_frequencies(bearing, operation.rotor_mass_g),
-        frequencies_hz=frequencies(shaft, cage, spin, design.ball_count, operation.rotating_ring),
+        frequencies_hz=bearing_frequencies(shaft, cage, spin, design.ball_count, operation.rotating_ring),
         radial=_runout(point, signal, X, operation.speed_rpm),
         axial=_runout(point, signal, Z, operation.speed_rpm),
         sampling=RunoutRecord(
@@ -115,7 +115,7 @@ def _each_alone(
     answers, notices, speed_rpm = [], [], request.operation.speed_rpm
     for index, group in enumerate(groups):
         pulse.report(0.5 + 0.4 * index / len(groups), f"Source {index + 1} of {len(groups)}")
-        waves = gather(group, request.bearing.ball_count, request.operation.rotating_ring)
+        waves = combine_sources(group, request.bearing.ball_count, request.operation.rotating_ring)
         spectrum = find_spectrum(point.bearing, waves, tick=pulse.tick)
         notices += convergence_notices(spectrum)
         answers.append(

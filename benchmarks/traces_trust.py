@@ -1,4 +1,4 @@
-"""How often a diagnosis is right, on generated traces: `python -m benchmarks.nrro_trust`."""
+"""How often a diagnosis is right, on generated traces: `python -m benchmarks.traces_trust`."""
 
 from collections import Counter
 

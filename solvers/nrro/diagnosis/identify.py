@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schemas.nrro.lines import Harmonic
 from solvers.common.reporter import Tick
-from solvers.nrro._detect import Detection
+from solvers.nrro.diagnosis.detect import Detection
+from solvers.nrro.model.kinematics import Harmonic
 
 Floats = NDArray[np.float64]
 

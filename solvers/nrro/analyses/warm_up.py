@@ -1,10 +1,10 @@
 """Compile, or load from the cache, every kernel of this family."""
 
 from schemas.nrro import BallBearing, BallBearingOperation, LotWaviness, NrroLotRequest
-from solvers.nrro._lot import lot
-from solvers.nrro._preload import preload
-from solvers.nrro._spectrum import find_spectrum
-from solvers.nrro._waves import Source, gather
+from solvers.nrro.analyses.lot import lot
+from solvers.nrro.model.preload import apply_preload
+from solvers.nrro.model.spectrum import find_spectrum
+from solvers.nrro.model.waves import Source, combine_sources
 
 
 def warm_up() -> None:
@@ -12,7 +12,9 @@ def warm_up() -> None:
     bearing = BallBearing(
         ball_count=3, ball_diameter_mm=2, pitch_diameter_mm=8, contact_angle_deg=15, radial_clearance_um=8
     )
-    find_spectrum(preload(bearing, 10), gather([Source("outer", 2, 1e-8)], bearing.ball_count, "inner"))
+    find_spectrum(
+        apply_preload(bearing, 10), combine_sources([Source("outer", 2, 1e-8)], bearing.ball_count, "inner")
+    )
     operation = BallBearingOperation(speed_rpm=3600, preload_n=10)
     waviness = [LotWaviness(surface="outer", order=2, amplitude_um=0.01)]
     lot(NrroLotRequest(bearing=bearing, operation=operation, waviness=waviness, bearings=2, seed=0))

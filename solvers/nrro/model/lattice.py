@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.common.compiled import kernel
-from solvers.nrro._motion import Path
+from solvers.nrro.model.motion import AngleSteps
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -38,9 +38,9 @@ class Lattice(NamedTuple):
         return cls(size, (int(turning * size) | 1) + 1, int(spin * size) | 1, *shifts)
 
     @property
-    def path(self) -> Path:
+    def path(self) -> AngleSteps:
         step = np.array([self.shaft_stride / self.size, 1 / self.size, self.spin_stride / (2 * self.size)])
-        return Path(np.array(self[3:]), step, self.size)
+        return AngleSteps(np.array(self[3:]), step, self.size)
 
 
 Lattices = tuple[Lattice, Lattice, Lattice]

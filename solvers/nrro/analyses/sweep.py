@@ -17,19 +17,19 @@ from schemas.nrro import (
     RunoutSweep,
     RunoutSweepPoint,
 )
-from schemas.nrro.lines import Harmonic, parse_label
 from schemas.nrro.simulate import MAX_STEPS
 from schemas.nrro.sweep import MAX_FOLLOWED_LINES
 from solvers.common.errors import SolverError
 from solvers.common.progress import Checkpoints, Progress, no_progress
 from solvers.common.reporter import CheckpointTimer, ProgressReporter, Tick
 from solvers.common.threads import ordered_map
-from solvers.nrro._measured import read_form
-from solvers.nrro._motion import X, Z, check_fits_groove
-from solvers.nrro._point import NM, natural_frequencies, solve_point, stiffness
-from solvers.nrro._preload import Preloaded, preload
-from solvers.nrro._spectrum import find_spectrum
-from solvers.nrro._waves import Waves, gather
+from solvers.nrro.model.form_errors import read_form_errors
+from solvers.nrro.model.kinematics import Harmonic, parse_label
+from solvers.nrro.model.motion import X, Z, check_fits_groove
+from solvers.nrro.model.operating_point import NM, natural_frequencies, solve_point, stiffness
+from solvers.nrro.model.preload import PreloadedBearing, apply_preload
+from solvers.nrro.model.spectrum import find_spectrum
+from solvers.nrro.model.waves import Waves, combine_sources
 
 _USUAL_FOLLOWED_VALUES = 2000
 _EQUAL_NM = 1e-6  # below this, a difference is rounding error and decides nothing
@@ -55,8 +55,8 @@ def sweep(
 ) -> NrroSweepResult:
     """Run-out at every combination, the Pareto set of radial against axial NRRO, and the best point."""
     plan, pulse = request.sweep, ProgressReporter(progress)
-    form = read_form(request, pulse.tick)
-    waves = gather(form.sources, request.bearing.ball_count, request.operation.rotating_ring)
+    form = read_form_errors(request, pulse.tick)
+    waves = combine_sources(form.sources, request.bearing.ball_count, request.operation.rotating_ring)
     sampling = request.sampling or RunoutSampling()
     # Long records are large, so fewer are made at once.
     threads = min(threads, max(MAX_STEPS // sampling._steps(), 1))
@@ -120,13 +120,13 @@ def _solve_all(
     return solved
 
 
-def _preloaded(request: NrroSweepRequest, setting: _Setting) -> Preloaded:
+def _preloaded(request: NrroSweepRequest, setting: _Setting) -> PreloadedBearing:
     grooves = request.bearing._grooves_at(setting.clearance_um, request.sweep.hold)
-    return preload(request.bearing, setting.preload_n, grooves)
+    return apply_preload(request.bearing, setting.preload_n, grooves)
 
 
 def _lines_to_follow(
-    request: NrroSweepRequest, first: Preloaded, waves: Waves, points: int, tick: Tick
+    request: NrroSweepRequest, first: PreloadedBearing, waves: Waves, points: int, tick: Tick
 ) -> list[Harmonic]:
     if request.sweep.follow_lines:
         return [*dict.fromkeys(filter(None, map(parse_label, request.sweep.follow_lines)))]
@@ -161,7 +161,7 @@ def _solve_setting(
         "free_contact_angle_deg": math.degrees(
             design._grooves_at(setting.clearance_um, plan.hold).free_angle
         ),
-        "loaded_contact_angle_deg": math.degrees(point.bearing.angle),
+        "loaded_contact_angle_deg": math.degrees(point.bearing.contact_angle),
         "radial_nrro_rms_nm": radial.nrro_rms * NM,
         "axial_nrro_rms_nm": axial.nrro_rms * NM,
         "radial_nrro_peak_to_peak_nm": np.ptp(signal.nrro[X]) * NM,

@@ -9,18 +9,16 @@ from numpy.typing import NDArray
 from schemas import Notice, Table
 from schemas.nrro import DiagnosedLine, NrroDiagnoseRequest, NrroDiagnoseResult
 from schemas.nrro.diagnose import sampling_interval
-from schemas.nrro.lines import Harmonic, Rates, rolling_rates
 from solvers.common.progress import Progress, no_progress, stage
 from solvers.common.reporter import ProgressReporter, Tick
-from solvers.nrro._blame import Suspects, blame, suspects_of
-from solvers.nrro._detect import Detection, detect
-from solvers.nrro._identify import KNOWN, Identity, Tolerances, identify
-from solvers.nrro._measured import incomplete_rows
-from solvers.nrro._periodogram import Periodogram
-from solvers.nrro._point import frequencies
-from solvers.nrro._preload import preload
-from solvers.nrro._tables import USUAL_SIGNAL_ROWS, thinned_spectra
-from solvers.nrro._trace_notices import line_notices, spike_notice
+from solvers.nrro.diagnosis.blame import Suspects, blame, suspects_of
+from solvers.nrro.diagnosis.detect import Detection, detect
+from solvers.nrro.diagnosis.identify import KNOWN, Identity, Tolerances, identify
+from solvers.nrro.diagnosis.notices import incomplete_rows, line_notices, spike_notice
+from solvers.nrro.model.kinematics import Harmonic, Rates, bearing_frequencies, rolling_rates
+from solvers.nrro.model.preload import apply_preload
+from solvers.signals.periodogram import Periodogram
+from solvers.signals.spectra import USUAL_SIGNAL_ROWS, thinned_spectra
 
 Floats = NDArray[np.float64]
 
@@ -41,8 +39,8 @@ class _Trace:
 def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> NrroDiagnoseResult:
     """Find a trace's shaft speed and lines, part RRO from NRRO, and name the waviness behind each line."""
     design, operation, pulse = request.bearing, request.operation, ProgressReporter(progress)
-    bearing, suspects = preload(design, operation.preload_n), suspects_of(request)
-    rates = rolling_rates(design, operation.rotating_ring, bearing.angle)
+    bearing, suspects = apply_preload(design, operation.preload_n), suspects_of(request)
+    rates = rolling_rates(design, operation.rotating_ring, bearing.contact_angle)
     trace = _search(request, suspects, rates, progress)
     found, duration = trace.found, trace.duration
     pulse.report(0.9, "Naming the lines")
@@ -63,8 +61,8 @@ def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> 
         speed_source="rro" if repeats.any() else "nrro" if any(names) else "nominal",
         speed_wander_percent=100 * found.sinusoids.wander(),
         cage_slip_percent=_slip_percent(identity, nominal, names),
-        loaded_contact_angle_deg=math.degrees(bearing.angle),
-        frequencies_hz=frequencies(shaft, cage, spin, design.ball_count, operation.rotating_ring),
+        loaded_contact_angle_deg=math.degrees(bearing.contact_angle),
+        frequencies_hz=bearing_frequencies(shaft, cage, spin, design.ball_count, operation.rotating_ring),
         samples=len(nrro),
         revolutions=shaft * duration,
         resolution_hz=1 / duration,

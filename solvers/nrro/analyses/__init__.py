@@ -1,0 +1,1 @@
+"""One module for each analysis: from its request to its result."""

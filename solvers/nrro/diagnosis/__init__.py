@@ -1,0 +1,1 @@
+"""From the lines of a measured trace to the errors of form behind them."""

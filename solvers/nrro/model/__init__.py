@@ -1,0 +1,1 @@
+"""One ball bearing with waviness: its kinematics, contacts, motion and lines."""

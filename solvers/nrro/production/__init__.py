@@ -1,0 +1,1 @@
+"""Many bearings at once: drawing a lot, its run-out, and running totals."""

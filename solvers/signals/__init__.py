@@ -1,0 +1,1 @@
+"""Spectra and line fitting for sampled signals."""
