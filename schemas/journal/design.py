@@ -1,11 +1,12 @@
 """The journal bearing, how it runs, how it scatters and what it must meet."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import model_validator
 
 from schemas.base import Input, Location, about, refuse
+from schemas.grooves import GroovedMember
 from schemas.oil import FluidOperation
 
 MOST_GROOVES = 200
@@ -17,7 +18,6 @@ MOST_CLEARANCE_RATIO = 0.1
 LENGTH_RATIOS = (0.02, 20.0)
 """The shortest and the longest bearing, in diameters."""
 
-GroovedMember = Literal["stationary", "rotating"]
 Clearance = Annotated[float, about("The film over the lands, when centred.", 3, ge=0.05, le=5000)]
 GrooveCount = Annotated[int, about("Number of grooves.", 8, ge=1, le=MOST_GROOVES)]
 GrooveDepth = Annotated[float, about("Depth of the grooves; 0 is a plain journal.", 4.5, ge=0, le=5000)]
