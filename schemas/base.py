@@ -4,7 +4,8 @@ import difflib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NoReturn, Self, TypeVar
 
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -80,16 +81,16 @@ class Input(BaseModel):
             )
         return given
 
-    def _parts(self, kind: type[Part], at: Location = ()) -> Iterator[tuple[Location, Part]]:
+    def parts_of_kind(self, kind: type[Part], at: Location = ()) -> Iterator[tuple[Location, Part]]:
         """This model and the models nested in it that are of `kind`, each with its place."""
         if isinstance(self, kind):
             yield at, self
         for name, value in self:
             if isinstance(value, Input):
-                yield from value._parts(kind, (*at, name))
+                yield from value.parts_of_kind(kind, (*at, name))
             elif isinstance(value, list) and value and isinstance(value[0], Input):
                 for index, item in enumerate(value):
-                    yield from item._parts(kind, (*at, name, index))
+                    yield from item.parts_of_kind(kind, (*at, name, index))
 
 
 class Output(BaseModel):
@@ -162,5 +163,22 @@ class Result(Output):
         return self
 
     def __eq__(self, other: object) -> bool:
-        # pydantic would also compare the tables, whose arrays have no single truth value.
-        return type(other) is type(self) and self.__dict__ == other.__dict__
+        # pydantic compares the tables with ==, which gives no single answer for arrays.
+        if not isinstance(other, Result) or type(other) is not type(self):
+            return False
+        if self.__dict__ != other.__dict__ or self.tables.keys() != other.tables.keys():
+            return False
+        return all(_same_table(table, other.tables[name]) for name, table in self.tables.items())
+
+
+def _same_table(first: Table, second: Table) -> bool:
+    return [*first] == [*second] and all(_same_cells(first[name], second[name]) for name in first)
+
+
+def _same_cells(first: ArrayLike, second: ArrayLike) -> bool:
+    first_cells = np.asarray(first)
+    second_cells = np.asarray(second)
+    if first_cells.shape != second_cells.shape:
+        return False
+    both_empty = (first_cells != first_cells) & (second_cells != second_cells)  # only NaN differs from itself
+    return bool(np.all((first_cells == second_cells) | both_empty))

@@ -42,7 +42,10 @@ def test_links_lead_somewhere():
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
 
-def test_there_is_one_example_for_each_analysis():
-    assert {file.name for file in (ROOT / "examples").iterdir()} == {
-        f"{n.replace('/', '-')}.json" for n in CATALOG
-    }
+def test_each_analysis_has_an_example_and_each_example_is_valid():
+    """A further example adds a word to the name, as in spindle-analyze-balls.json."""
+    examples = {file.stem: file.read_bytes() for file in (ROOT / "examples").iterdir()}
+    assert {name.replace("/", "-") for name in CATALOG} <= examples.keys()
+    for stem, text in examples.items():
+        family, verb, *_ = stem.split("-")
+        CATALOG[f"{family}/{verb}"].request.model_validate_json(text, strict=True)

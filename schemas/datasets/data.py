@@ -4,15 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Self
 
-import numpy as np
-from pydantic import Field, PrivateAttr, StringConstraints, model_validator
+from pydantic import PrivateAttr, StringConstraints, model_validator
 
+from schemas.arrays import Floats
 from schemas.base import Input, Location, about, nearest_name, refuse
-from schemas.datasets.column import Column, find_name
+from schemas.datasets import pairing
+from schemas.datasets.column import AnyColumn, Column, ColumnInfo, TextColumn
+from schemas.datasets.inline import MAX_INLINE_COLUMNS, Cells, inline_column
+from schemas.datasets.names import find_name
+from schemas.datasets.selection import Selection, select
 from schemas.datasets.units import conversion_factor
-
-MAX_INLINE_COLUMNS = 200
-MAX_INLINE_ROWS = 200_000
+from schemas.datasets.where import MAX_CONDITIONS, Wanted, picked_rows
+from schemas.wording import counted
 
 ColumnName = Annotated[str, StringConstraints(min_length=1, max_length=200)]
 UnitName = Annotated[str, StringConstraints(min_length=1, max_length=32)]
@@ -26,10 +29,9 @@ class Data(Input):
         about("The id of an uploaded dataset.", "5f0c2b7e9a414d0c8e3b6a1d2c4f7e90", max_length=64),
     ] = None
     columns: Annotated[
-        dict[ColumnName, Annotated[list[float | None], Field(max_length=MAX_INLINE_ROWS, fail_fast=True)]]
-        | None,
+        dict[ColumnName, Cells] | None,
         about(
-            "Values by column name; null is an empty cell.",
+            "Values by column name. A column is all numbers or all text, and null is an empty cell.",
             {"B": [4.7651, 4.7649]},
             min_length=1,
             max_length=MAX_INLINE_COLUMNS,
@@ -39,11 +41,21 @@ class Data(Input):
         dict[ColumnName, UnitName],
         about("Units of the columns that state none.", {"B": "mm"}, max_length=MAX_INLINE_COLUMNS),
     ] = {}
+    where: Annotated[
+        dict[ColumnName, Wanted],
+        about(
+            "Keep only the rows in which each of these columns has the value, or one of the values.",
+            {"cavity": [1, 2], "batch": "L42"},
+            max_length=MAX_CONDITIONS,
+        ),
+    ] = {}
     skip_unreadable: Annotated[
         bool, about("Treat a dataset's unreadable cells as empty, instead of refusing their column.", False)
     ] = False
 
     _attached: dict[str, Column] = PrivateAttr(default_factory=dict)
+    _labels: dict[str, AnyColumn] = PrivateAttr(default_factory=dict)
+    _clocks: dict[str, Column] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -51,24 +63,56 @@ class Data(Input):
             refuse((), "Give either 'dataset' or 'columns'.")
         return self
 
+    def column_names(self) -> list[str]:
+        """The number columns that the analysis reads. None until they are attached."""
+        return [*self._attached]
+
     def column(self, name: str) -> Column:
-        """The column that the request calls `name`."""
+        """The rows that `where` keeps of the number column that the request calls `name`."""
         if name not in self._attached and self.dataset is not None:
             raise ValueError("Only the service knows datasets. In a direct call, give 'columns'.")
         return self._attached[name]
 
-    def _with_units(self, columns: Sequence[Column], all_names: Sequence[str]) -> list[Column]:
+    def paired(self, names: Sequence[str]) -> list[Column]:
+        """The columns side by side: each row is one part, with NaN where it was not measured."""
+        return pairing.paired([self.column(name) for name in names])
+
+    def labels(self, name: str, beside: Column) -> TextColumn:
+        """The label in column `name` of each value of `beside`. Some of its `texts` may be unused."""
+        return pairing.labels_beside(self._labels[name], beside)
+
+    def times(self, name: str, beside: Column | None = None) -> Floats | None:
+        """The file's own clock for the trace `name`, in seconds, or None if it has no clock.
+
+        There is one time for each value of the trace or, if it is given, of `beside`.
+        """
+        trace = self.column(name)
+        rows = beside or trace
+        if trace.sample_rate_hz is not None:
+            return rows.record_numbers() / trace.sample_rate_hz
+        clock = self._clocks.get(trace.time_column or "")
+        if clock is None:
+            return None
+        to_seconds = conversion_factor(clock.unit or "s", "s")
+        return None if to_seconds is None else pairing.values_beside(clock, rows) * to_seconds
+
+    def with_units(self, columns: Sequence[AnyColumn], available: Sequence[ColumnInfo]) -> list[AnyColumn]:
         """The columns with their `units`. A key is matched among all the names, so it hits no look-alike."""
+        names = [info.name for info in available if info.kind == "number"]
         keys: dict[str, str] = {}
         for key in self.units:
-            name = find_name(key, all_names)
+            name = find_name(key, names)
             if name is None:
-                refuse(
-                    ("data", "units", key), f"No such column. Did you mean '{nearest_name(key, all_names)}'?"
-                )
+                nearest = nearest_name(key, names)
+                refuse(("data", "units", key), f"There is no such column. Did you mean '{nearest}'?")
             if keys.setdefault(name, key) != key:
                 refuse(("data", "units", key), f"'{keys[name]}' already gives the unit of '{name}'.")
-        return [self._with_unit(c, keys[c.name]) if c.name in keys else c for c in columns]
+        return [
+            self._with_unit(column, keys[column.name])
+            if isinstance(column, Column) and column.name in keys
+            else column
+            for column in columns
+        ]
 
     def _with_unit(self, column: Column, key: str) -> Column:
         if column.unit and conversion_factor(column.unit, self.units[key]) != 1:
@@ -77,12 +121,23 @@ class Data(Input):
         doubts = {code: detail for code, detail in column.doubts.items() if code != "unit_column"}
         return replace(column, unit=self.units[key], doubts=doubts)
 
-    def _check_readable(self, column: Column) -> None:
-        if column.unreadable_count and not self.skip_unreadable:
+    def _keep(self, selection: Selection, columns: Sequence[AnyColumn]) -> None:
+        by_name = {column.name: column for column in columns}
+        numbers = {column.name: column for column in columns if isinstance(column, Column)}
+        for name in (*selection.numbers.values(), *selection.labels.values()):
+            self._check_readable(by_name[name])
+        self._labels = {wanted: by_name[name] for wanted, name in selection.labels.items()}
+        self._clocks = {name: numbers[name] for name in selection.clocks}
+        attached = {wanted: numbers[name] for wanted, name in selection.numbers.items()}
+        attached |= {name: numbers[name] for name in selection.further}
+        self._attached = picked_rows(attached, self.where, self._labels) if self.where else attached
+
+    def _check_readable(self, column: AnyColumn) -> None:
+        if isinstance(column, Column) and column.unreadable_count and not self.skip_unreadable:
             refuse(
                 "data",
-                f"Column '{column.name}' has {column.unreadable_count} unreadable cell(s), the first at "
-                f"{column.first_unreadable}. Mend the file, or set skip_unreadable.",
+                f"Column '{column.name}' has {counted(column.unreadable_count, 'unreadable cell')}. "
+                f"The first is at {column.first_unreadable}. Fix the file, or set skip_unreadable.",
             )
 
 
@@ -90,49 +145,54 @@ class ReadsData(Input):
     """A request, or a part of one, with a `data` field. Solvers read it through `data.column(name)`."""
 
     def columns_used(self) -> Mapping[Location, str]:
-        """The columns that the analysis reads, by the field that names each."""
+        """The number columns that the analysis reads, by the field that names each."""
         raise NotImplementedError
+
+    def label_columns_used(self) -> Mapping[Location, str]:
+        """The columns of any kind that it reads as labels, such as serial numbers or operators."""
+        return {}
+
+    def also_reads(self, described: ColumnInfo) -> bool:
+        """Whether it reads this number column too, unnamed. Unreadable cells are then its own concern."""
+        return False
 
     def check_columns(self) -> None:
         """Refuse what is plainly wrong with the attached columns: too few values, or a foreign unit."""
 
     @model_validator(mode="after")
     def _attach_inline_columns(self) -> Self:
-        data = self._data()
+        data = self.data_field()
         if data is not None and data.columns is not None:
-            columns = [Column(name, np.array(cells, dtype=float)) for name, cells in data.columns.items()]
-            self._attach(data._with_units(columns, [*data.columns]))
+            columns = [inline_column(name, cells) for name, cells in data.columns.items()]
+            self.attach(data.with_units(columns, [column.info for column in columns]))
         return self
 
-    def _data(self) -> Data | None:
+    def data_field(self) -> Data | None:
         return self.__dict__["data"]
 
-    def _match_columns(self, names: Sequence[str]) -> dict[str, str]:
-        """Which of the columns at hand each name in the request means, or a refusal."""
-        matches = {}
-        for at, wanted in self.columns_used().items():
-            name = find_name(wanted, names)
-            if name is None:
-                nearest = nearest_name(wanted, names)
-                advice = f"Did you mean '{nearest}'?" if nearest else "The data has none."
-                refuse(at, f"There is no single numeric column '{wanted}'. {advice}")
-            matches[wanted] = name
-        return matches
-
-    def _attach(self, columns: Sequence[Column]) -> None:
-        """Keep the columns that the analysis reads, or refuse. The service calls this with a dataset's."""
-        data = self._data()
+    def select(self, available: Sequence[ColumnInfo]) -> Selection:
+        """Which of the columns the analysis needs, or a refusal that names the field."""
+        data = self.data_field()
         assert data is not None
-        by_name = {column.name: column for column in columns}
-        for wanted, name in self._match_columns([*by_name]).items():
-            data._check_readable(by_name[name])
-            data._attached[wanted] = by_name[name]
+        conditions: dict[Location, str] = {("data", "where", name): name for name in data.where}
+        return select(
+            available, self.columns_used(), {**self.label_columns_used(), **conditions}, self.also_reads
+        )
+
+    def attach(self, columns: Sequence[AnyColumn]) -> None:
+        """Keep the columns that the analysis reads, or refuse. The service calls this with a dataset's."""
+        data = self.data_field()
+        assert data is not None
+        data._keep(self.select([column.info for column in columns]), columns)
         self.check_columns()
+
+    _attach = attach
 
 
 def dataset_readers(request: Input) -> list[tuple[Location, ReadsData]]:
     """The parts of a request that read an uploaded dataset, each with its place."""
-    parts = request._parts(ReadsData)
     return [
-        (at, part) for at, part in parts if (data := part._data()) is not None and data.dataset is not None
+        (at, part)
+        for at, part in request.parts_of_kind(ReadsData)
+        if (data := part.data_field()) is not None and data.dataset is not None
     ]

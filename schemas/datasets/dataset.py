@@ -69,6 +69,9 @@ class DatasetColumn(Output):
     nominal: Annotated[float | None, about("If the file gives it.", 4.765)] = None
     lower_limit: Annotated[float | None, about("If the file gives it.", 4.7575)] = None
     upper_limit: Annotated[float | None, about("If the file gives it.", 4.7725)] = None
+    subgroup_size: Annotated[int | None, about("Values in a subgroup, if the file gives it.", 5)] = None
+    sample_rate_hz: Annotated[float | None, about("Of a trace, if the file gives it.", 51200)] = None
+    time_column: Annotated[str | None, about("The column that holds this trace's times.", "Time")] = None
     unreadable_count: Annotated[int, about("Cells of a number column that hold no number.", 0)] = 0
     first_unreadable: Annotated[
         str | None, about("The first of those cells.", "row 7, column 2 ('Bore'): '4.76S1'")

@@ -3,11 +3,12 @@
 import re
 from typing import NamedTuple
 
-from schemas.datasets.units import is_convertible
+from schemas.datasets.units import is_convertible, kind_of
 
 # Never converted, but known for units, so that such a column is not taken for a length.
 _OTHER_UNITS = re.compile(
     r"[mk]?(N|g|V|Hz)|[kMG]?Pa|m?N[ ·.-]?[mc]?m|k?gf([ ·.-]?cm)?|bar|psi|lbf?|[Rr][Pp][Mm]|ppm|pcs|%|°[CF]|mA"
+    r"|(?i:m?N[ ·⋅*._-]+([mc]?m|s)\.?|newtons?)|Ns"
     r"|[?\ufffdÂÎ¼µต]{1,2}(m|in|s)"  # a µ that was lost to a wrong encoding
 )
 _BRACKETED = re.compile(
@@ -31,7 +32,7 @@ def is_unit(text: str) -> bool:
     """A lone capital is a label, as in "Position (M)", unless it is a unit in capitals, such as N."""
     if len(text) == 1 and text.isascii() and text.isupper():
         return text in "NV"
-    return is_convertible(text) or _OTHER_UNITS.fullmatch(text) is not None
+    return kind_of(text) is not None or _OTHER_UNITS.fullmatch(text) is not None
 
 
 def split_unit(heading: str) -> Heading:

@@ -1,6 +1,7 @@
-"""Units of length, angle and time, as people spell them."""
+"""The units that can be converted, as people spell them."""
 
 import math
+import re
 import unicodedata
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,10 +10,11 @@ from typing import NamedTuple
 class _Unit(NamedTuple):
     kind: str
     size: Fraction
-    """In millimetres, degrees or seconds. A fraction, so that a factor is rounded only once."""
+    """In mm, degrees, s, V, mm/s or mm/s². A fraction, so that a factor is rounded only once."""
 
 
 _INCH = Fraction("25.4")
+_GRAVITY = Fraction("9806.65")
 _RADIAN = 180 / Fraction(math.pi)
 
 # Letter case, spaces, hyphens and full stops are ignored, and a word may take a plural s.
@@ -41,8 +43,24 @@ _SPELLINGS = {
     _Unit("time", Fraction(1, 10**3)): "ms msec millisecond มิลลิวินาที",
     _Unit("time", Fraction(1, 10**6)): "µs us µsec usec microsecond ไมโครวินาที",
     _Unit("time", Fraction(1, 10**9)): "ns nsec nanosecond นาโนวินาที",
+    _Unit("voltage", Fraction(1)): "V volt โวลต์",
+    _Unit("voltage", Fraction(1, 10**3)): "mV millivolt",
+    _Unit("voltage", Fraction(1, 10**6)): "µV uV microvolt",
+    _Unit("velocity", Fraction(1000)): "m/s m/sec",
+    _Unit("velocity", Fraction(1)): "mm/s mm/sec",
+    _Unit("velocity", Fraction(1, 10**3)): "µm/s um/s µm/sec um/sec",
+    _Unit("velocity", Fraction(1, 10**6)): "nm/s nm/sec",
+    _Unit("velocity", _INCH): "in/s in/sec ips",
+    _Unit("acceleration", _GRAVITY): "g gn g's",
+    _Unit("acceleration", Fraction(1000)): "m/s² m/s/s m/sec²",
+    _Unit("acceleration", Fraction(1)): "mm/s² mm/s/s mm/sec²",
+    _Unit("acceleration", Fraction(1, 10**3)): "µm/s² um/s²",
+    _Unit("acceleration", _INCH): "in/s² in/sec²",
 }
-_PUNCTUATION = str.maketrans("º˚", "°°", " .-_")
+_GEOMETRY_AND_TIME = {"length", "angle", "time"}
+# Folded, a newton metre or a newton second would read as a nanometre or a nanosecond.
+_NEWTONS = re.compile(r"N[ms]\.?|[Nn][ ._*^-]+[MmSs]\.?")
+_PUNCTUATION = str.maketrans("º˚", "°°", " .-_^*")
 
 
 def _folded(unit: str) -> str:
@@ -69,9 +87,14 @@ def conversion_factor(unit: str, to: str) -> float | None:
 
 def is_convertible(unit: str) -> bool:
     """Whether this is a length, an angle or a time that can be converted."""
-    return _known(unit) is not None
+    return kind_of(unit) in _GEOMETRY_AND_TIME
+
+
+def kind_of(unit: str) -> str | None:
+    """`length`, `angle`, `time`, `voltage`, `velocity` or `acceleration`; None for any other unit."""
+    known = _known(unit)
+    return known.kind if known else None
 
 
 def _known(unit: str) -> _Unit | None:
-    # The one place where letter case matters here: newton metres are not nanometres.
-    return None if unit.strip().translate(_PUNCTUATION) == "Nm" else _UNITS.get(_folded(unit))
+    return None if _NEWTONS.fullmatch(unit.strip()) else _UNITS.get(_folded(unit))

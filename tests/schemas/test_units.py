@@ -3,8 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from schemas.datasets.column import Column, find_name
+from schemas.datasets.column import Column
 from schemas.datasets.heading import split_unit
+from schemas.datasets.names import find_name
 from schemas.datasets.units import conversion_factor
 
 
@@ -22,7 +23,14 @@ from schemas.datasets.units import conversion_factor
         ("furlong", "furlong", 1),
         ("furlong", "mm", None),
         ("mm", "deg", None),
-        ("Nm", "nm", None),
+        *((torque, "nm", None) for torque in ("Nm", "N-M", "N.M", "N m", "n-m", "N.m.", "N·m", "N*m", "N_m")),
+        ("N-s", "s", None),
+        ("NM", "µm", 0.001),
+        ("Volts", "mV", 1000),
+        ("g", "m/s^2", 9.80665),
+        ("m/s2", "mm/s²", 1000),
+        ("ips", "mm/s", 25.4),
+        ("V", "mm", None),
     ],
 )
 def test_conversion_factors(unit, to, factor):
@@ -39,6 +47,10 @@ def test_conversion_factors(unit, to, factor):
         ("Bore in mm", "Bore", "mm"),
         ("time_s", "time", "s"),
         ("Preload (N)", "Preload", "N"),
+        ("Torque (N-M)", "Torque", "N-M"),
+        ("Torque [N.M]", "Torque", "N.M"),
+        ("CH1 (Volt)", "CH1", "Volt"),
+        ("Probe [m/s²]", "Probe", "m/s²"),
         ("Bore (?m)", "Bore", "?m"),
         *(
             (plain, plain, None)

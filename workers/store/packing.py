@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas import Table
-from schemas.datasets.column import Column
+from schemas.datasets.column import AnyColumn, Column, TextColumn
 
 
 def pack_table(table: Table) -> bytes:
@@ -22,14 +22,27 @@ def unpack_table(packed: bytes) -> dict[str, NDArray[Any]]:
     return dict(zip(*_unpack(packed), strict=True))
 
 
-def pack_columns(columns: Sequence[Column]) -> bytes:
-    described = [field.name for field in fields(Column) if field.name != "values"]
-    header = [{name: getattr(column, name) for name in described} for column in columns]
-    return _pack(header, [column.values for column in columns])
+def pack_columns(columns: Sequence[AnyColumn]) -> bytes:
+    header = []
+    arrays: list[NDArray[Any]] = []
+    for column in columns:
+        contents = {field.name: getattr(column, field.name) for field in fields(column)}
+        bulk = {name: value for name, value in contents.items() if isinstance(value, np.ndarray)}
+        about = {name: value for name, value in contents.items() if name not in bulk}
+        header.append({**about, "arrays": [*bulk]})
+        arrays += bulk.values()
+    return _pack(header, arrays)
 
 
-def unpack_columns(packed: bytes) -> list[Column]:
-    return [Column(values=values, **about) for about, values in zip(*_unpack(packed), strict=True)]
+def unpack_columns(packed: bytes) -> list[AnyColumn]:
+    header, arrays = _unpack(packed)
+    remaining = iter(arrays)
+    columns: list[AnyColumn] = []
+    for about in header:
+        array_names = about.pop("arrays", ["values"])  # format 1 has one array a column, and does not name it
+        contents = {**about, **{name: next(remaining) for name in array_names}}
+        columns.append(TextColumn(**contents) if "texts" in contents else Column(**contents))
+    return columns
 
 
 def _plain(array: NDArray[Any]) -> NDArray[Any]:

@@ -1,0 +1,70 @@
+"""A job keeps its own copy of the dataset columns that it reads, so it outlives the dataset."""
+
+import asyncio
+import json
+
+from pydantic import ValidationError
+
+from api.http.problems import Refusal, faults_in, invalid
+from api.services import Services
+from schemas.base import Location
+from schemas.datasets.column import ColumnInfo
+from schemas.datasets.data import ReadsData
+from workers.store.packing import pack_columns, unpack_columns
+
+MAX_COPIED_BYTES = 200 * 2**20
+
+
+async def copy_columns(services: Services, client: str, at: Location, reader: ReadsData) -> bytes:
+    """Attach the dataset's columns that `reader` uses, and pack them for the job to keep."""
+    data = reader.data_field()
+    assert data is not None
+    assert data.dataset is not None
+    document = await services.datasets.document(client, data.dataset)
+    stored_names = await services.datasets.column_names(client, data.dataset)
+    if document is None or stored_names is None:
+        raise _gone(at)
+    available = _described_columns(document)
+    try:
+        stored: list[bytes] = []
+        for name in reader.select(available).names():
+            if name not in stored_names:
+                raise _not_kept(at, name)
+            packed = await services.datasets.column(client, data.dataset, stored_names.index(name))
+            if packed is None:
+                raise _gone(at)
+            stored.append(packed)
+            if sum(map(len, stored)) > MAX_COPIED_BYTES:
+                raise invalid(
+                    [((*at, "data"), f"The columns take more than {MAX_COPIED_BYTES // 2**20} MiB.")]
+                )
+        return await asyncio.to_thread(_attach, reader, stored, available)
+    except ValidationError as error:
+        raise invalid(faults_in(error.errors(), within=at)) from None
+
+
+def _described_columns(document: bytes | str) -> list[ColumnInfo]:
+    """An earlier release's document lacks the newer fields."""
+    described = json.loads(document)["columns"]
+    return [ColumnInfo(*(column.get(field) for field in ColumnInfo._fields)) for column in described]
+
+
+def _attach(reader: ReadsData, stored: list[bytes], available: list[ColumnInfo]) -> bytes:
+    data = reader.data_field()
+    assert data is not None
+    columns = data.with_units([column for packed in stored for column in unpack_columns(packed)], available)
+    reader.attach(columns)
+    return pack_columns(columns)
+
+
+def _gone(at: Location) -> Refusal:
+    detail = "There is no such dataset. It may have expired or been deleted."
+    return invalid([((*at, "data", "dataset"), detail)])
+
+
+def _not_kept(at: Location, name: str) -> Refusal:
+    detail = (
+        f"The dataset does not hold the values of '{name}'. Release 0.1.0 kept only number columns. "
+        "If it stored this dataset, upload the file again."
+    )
+    return invalid([((*at, "data", "dataset"), detail)])
