@@ -8,6 +8,8 @@ from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from redis.connection import parse_url
 
+from workers.store.location import parse_location
+
 ENV_PREFIX = "HDDMECH_"
 
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -40,6 +42,7 @@ class Settings(BaseSettings):
     )
 
     redis_url: SecretStr | None = None
+    storage_url: str | None = None
     api_keys: Annotated[dict[str, str], NoDecode, BeforeValidator(_client_by_key), Field(repr=False)] = {}
     retention_days: Annotated[float, Field(gt=0, le=36_500)] = 30
     job_time_limit_s: Annotated[float, Field(gt=0, le=1e7)] = 3600
@@ -75,6 +78,13 @@ class Settings(BaseSettings):
                 parse_url(url.get_secret_value())  # type: ignore[no-untyped-call]
             except ValueError:  # its message could quote the password
                 raise ValueError("it is not a valid redis://, rediss:// or unix:// URL") from None
+        return url
+
+    @field_validator("storage_url")
+    @classmethod
+    def _folder_or_bucket(cls, url: str | None) -> str | None:
+        if url is not None:
+            parse_location(url)
         return url
 
     @property
