@@ -112,9 +112,9 @@ def _entries(record: Json, place: _Place) -> Iterator[Entry]:
     place = place.of(record)
     for name, value in record.items():
         inner = place.inside(name)
-        if isinstance(value, dict) and name in ("columns", "units"):
+        if isinstance(value, dict) and name in ("columns", "units", "where"):
             for column, given in value.items():  # the user's names, which stay as typed
-                text = counted(len(given), "row") if isinstance(given, list) else given
+                text = counted(len(given), "row") if name == "columns" else _text(given)
                 yield Entry(f"{inner.label.removesuffix('s')} › {column}", text)
         elif isinstance(value, dict):
             yield from _entries(value, inner)
@@ -128,7 +128,7 @@ def _entries(record: Json, place: _Place) -> Iterator[Entry]:
 def _text(value: Any, style: str = "") -> str:
     if style == "bounds":
         return " to ".join(map(_text, value))
-    if isinstance(value, list) and len(value) > _MOST_VALUES and not isinstance(value[0], str):
+    if isinstance(value, list) and len(value) > _MOST_VALUES and not any(isinstance(x, str) for x in value):
         return f"{counted(len(value), 'value')} from {_text(min(value))} to {_text(max(value))}"
     return ("±" if style == "tolerances" else "") + cell(value, _ALL_DIGITS)
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from api.reports.job import FinishedJob, Json, pick
+from api.reports.typed import RequestModel, ResultModel, typed
 from api.reports.wording import NOTHING, field_title, number
 
 if TYPE_CHECKING:
@@ -44,12 +45,26 @@ class Presentation:
     plots: Sequence[Plot]
     details: Callable[[Json, Json], Iterable[Listing]]
 
+    @classmethod
+    def of(
+        cls,
+        request_model: type[RequestModel],
+        result_model: type[ResultModel],
+        answer: Callable[[RequestModel, ResultModel], Iterable[Row]],
+        plots: Sequence[Plot],
+        details: Callable[[RequestModel, ResultModel], Iterable[Listing]],
+    ) -> Self:
+        """A presentation whose functions take models. A field that an earlier release lacked is None."""
+        return cls(
+            typed(request_model, result_model, answer), plots, typed(request_model, result_model, details)
+        )
 
-Column = str | tuple[str, str | Callable[[Json], Any]]
+
+Column = str | tuple[str, str | Callable[[Any], Any]]
 """A field, titled by its name; or a title, with the path or the function that gives its value."""
 
 
-def listing(title: str, records: Sequence[Json], *columns: Column, most: int = MOST_ROWS) -> Listing:
+def listing(title: str, records: Sequence[Any], *columns: Column, most: int = MOST_ROWS) -> Listing:
     """One row a record. A column that is null in every row is left out."""
     cells = {}
     for column in columns:

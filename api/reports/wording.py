@@ -4,11 +4,26 @@ import math
 import re
 from collections.abc import Iterable
 
+from schemas.wording import counted as counted
+
 NOTHING = "–"
 
 # The first ending that fits is taken, so `_n_mm` stands before `_mm`.
 _UNITS = {
+    "n_m_s_per_rad": "N·m·s/rad",
+    "n_m_per_rad": "N·m/rad",
     "n_s_per_m": "N·s/m",
+    "um_per_volt": "µm/V",
+    "nm_per_g": "nm/g",
+    "mm3_per_s": "mm³/s",
+    "mm_per_s": "mm/s",
+    "per_k": "1/K",
+    "mg_mm": "mg·mm",
+    "g_mm2": "g·mm²",
+    "kg_m2": "kg·m²",
+    "cst": "cSt",
+    "mw": "mW",
+    "c": "°C",
     "n_per_m": "N/m",
     "n_mm": "N·mm",
     "pa_s": "Pa·s",
@@ -80,10 +95,6 @@ def with_unit(text: str, unit: str | None) -> str:
 
 def quantity(value: float | None, unit: str | None = "", digits: int = 4) -> str:
     return NOTHING if value is None else with_unit(number(value, digits), unit)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(parts: Iterable[str], otherwise: str = "none") -> str:
