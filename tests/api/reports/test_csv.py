@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from api.reports import FinishedJob, render_table
-from tests.api.reports.jobs import THAI
+from tests.api.reports.cases.tolerance import THAI
 
 
 def file_of(table):

@@ -13,7 +13,8 @@ from api.reports.canvas import drawn
 from api.reports.marks import wrapped
 from api.reports.presentations import PRESENTATIONS
 from schemas.catalog import CATALOG
-from tests.api.reports.jobs import CASES, NAMES, THAI, finish, job_of
+from tests.api.reports.cases.tolerance import NAMES, THAI
+from tests.api.reports.jobs import CASES, finish, job_of
 from tests.api.reports.layout import faults, laid_out, plots_of
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -8,7 +8,8 @@ import pytest
 from api.reports import FinishedJob, render_report
 from api.reports.inputs import input_sections
 from schemas.catalog import CATALOG
-from tests.api.reports.jobs import NAMES, job_of
+from tests.api.reports.cases.tolerance import NAMES
+from tests.api.reports.jobs import job_of
 
 AWKWARD = "tolerance/analyze, awkward names"
 
