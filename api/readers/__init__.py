@@ -1,8 +1,31 @@
-"""Measurement files as factories have them: CSV, TSV, xlsx, xls and Q-DAS DFQ, recognized by content."""
+"""Measurement files as factories have them, recognized by their content.
 
-from api.readers._columns import ReadFile
-from api.readers._errors import UnreadableFile
-from api.readers._limits import MAX_FILE_BYTES
-from api.readers._read import read_file
+`read` unpacks an upload and asks `detect` for the format of each file. A module in `formats/` turns the
+bytes into rows, one in `layouts/` turns the rows into characteristics, and `cells/` says what one cell holds.
+`joining/` makes one dataset of several files.
+"""
 
-__all__ = ["MAX_FILE_BYTES", "ReadFile", "UnreadableFile", "read_file"]
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from api.readers.errors import UnreadableFile
+from api.readers.limits import MAX_FILE_BYTES, MAX_FILES
+from api.readers.upload import UploadedFile
+
+if TYPE_CHECKING:
+    from api.readers.result import ReadFile
+    from schemas.datasets import ReadOptions
+
+__all__ = ["MAX_FILES", "MAX_FILE_BYTES", "UnreadableFile", "UploadedFile", "read_file", "read_files"]
+
+
+def read_files(files: Sequence[UploadedFile], options: "ReadOptions") -> "ReadFile":
+    """The columns of an upload, and how it was read. Raises only `UnreadableFile`."""
+    from api.readers.read import read_upload  # only the processes that read files load the readers
+
+    return read_upload(files, options)
+
+
+def read_file(content: bytes, options: "ReadOptions") -> "ReadFile":
+    """As `read_files`, for one file with no name."""
+    return read_files([UploadedFile("", content)], options)

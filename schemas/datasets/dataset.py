@@ -6,7 +6,23 @@ from pydantic import AwareDatetime
 
 from schemas.base import Input, Notice, Output, about
 
-FileFormat = Literal["csv", "tsv", "xlsx", "xls", "dfq"]
+FileFormat = Literal[
+    "csv",
+    "tsv",
+    "xlsx",
+    "xls",
+    "dfq",
+    "ods",
+    "xlsb",
+    "json",
+    "html",
+    "pcdmis",
+    "scope",
+    "lvm",
+    "uff",
+    "wav",
+    "pltx",
+]
 DecimalMark = Literal[".", ","]
 ColumnKind = Literal["number", "text", "date", "attribute", "empty"]
 

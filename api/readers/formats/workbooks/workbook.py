@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from api.readers._cells import Row
-from api.readers._columns import ReadFile
-from api.readers._errors import UnreadableFile, listed, quoted
-from api.readers._table import read_table
+from api.readers.cells.cell import Row
+from api.readers.errors import UnreadableFile
+from api.readers.layouts.columns import read_table
+from api.readers.result import ReadFile
+from api.readers.wording import first_few, quoted
 from schemas import Notice
 from schemas.datasets import ReadOptions
 from schemas.datasets.column import find_name
@@ -45,7 +46,7 @@ def read_workbook(
     others = [quoted(name) for name in names if name != found.content.read_as.sheet]
     if not others:
         return found
-    detail = f"Only sheet {quoted(found.content.read_as.sheet)} was read. For {listed(others)}, set sheet."
+    detail = f"Only sheet {quoted(found.content.read_as.sheet)} was read. For {first_few(others)}, set sheet."
     return found.with_warnings([Notice(code="other_sheets", detail=detail)])
 
 
@@ -53,7 +54,7 @@ def _sheet_called(wanted: str, names: list[str]) -> str:
     by_number = {str(number): name for number, name in enumerate(names, 1)}
     name = find_name(wanted, names) or by_number.get(wanted)
     if name is None:
-        detail = f"sheet: there is no {quoted(wanted)}. The sheets are {listed([*map(quoted, names)])}."
+        detail = f"sheet: there is no {quoted(wanted)}. The sheets are {first_few([*map(quoted, names)])}."
         raise UnreadableFile(code="unknown_sheet", detail=detail)
     return name
 

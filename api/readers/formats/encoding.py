@@ -5,8 +5,9 @@ import io
 import re
 from dataclasses import dataclass
 
-from api.readers._errors import UnreadableFile, quoted
-from api.readers._limits import MAX_LINE_BYTES, MEGABYTE, check_size, too_large
+from api.readers.errors import UnreadableFile
+from api.readers.limits import MAX_LINE_BYTES, MEGABYTE, check_size, too_large
+from api.readers.wording import quoted
 from schemas import Notice
 
 _BYTE_ORDER_MARKS = {

@@ -6,11 +6,11 @@ from functools import partial
 
 import xlrd
 
-from api.readers._cells import Cell, Fault, Row
-from api.readers._columns import ReadFile
-from api.readers._errors import UnreadableFile
-from api.readers._limits import check_size
-from api.readers._workbook import read_workbook, refusing_damage
+from api.readers.cells.cell import Cell, Fault, Row
+from api.readers.errors import UnreadableFile
+from api.readers.formats.workbooks.workbook import read_workbook, refusing_damage
+from api.readers.limits import check_size
+from api.readers.result import ReadFile
 from schemas.datasets import ReadOptions
 
 _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from api.readers._cells import Cell, fits_either_mark, parse_number, rough_value, tidy
-from api.readers._errors import UnreadableFile, quoted
+from api.readers.cells.cell import Cell, fits_either_mark, parse_number, rough_value, tidy
+from api.readers.errors import UnreadableFile
+from api.readers.wording import quoted
 from schemas import Notice
 from schemas.datasets.dataset import DecimalMark
 

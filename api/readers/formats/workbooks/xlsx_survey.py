@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from xml.parsers import expat
 
-from api.readers._cells import Fault
-from api.readers._errors import UnreadableFile
-from api.readers._limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE, check_size, fits, too_large
+from api.readers.cells.cell import Fault
+from api.readers.errors import UnreadableFile
+from api.readers.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE, check_size, fits, too_large
 
 Faults = dict[int, dict[int, Fault]]
 """By row, then column, from 0."""

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from api.readers._cells import Cell, Fault, Row, is_empty, is_number, stands_for_number, text_of
-from api.readers._errors import UnreadableFile, listed, quoted
-from api.readers._labels import LIMITS, any_has_role, role_of
-from api.readers._limits import check_size
+from api.readers.cells.cell import Cell, Fault, Row, is_empty, is_number, stands_for_number, text_of
+from api.readers.cells.labels import LIMITS, any_has_role, role_of
+from api.readers.errors import UnreadableFile
+from api.readers.limits import check_size
+from api.readers.wording import first_few, quoted
 from schemas import Notice
 
 Numbered = tuple[int, Row]
@@ -53,7 +54,7 @@ class Body:
         yield from _transposed(self._release(at_edge=True))
         if 2 * len(self._misaligned) > self.count:
             detail = (
-                f"Most rows do not have the header's {self._width} cell(s): rows {listed(self._misaligned)}. "
+                f"Most rows do not have {self._width} cell(s): rows {first_few(self._misaligned)}. "
                 "Set separator or header_row, or give every column a name."
             )
             raise UnreadableFile(code="ragged_rows", detail=detail)
@@ -130,9 +131,11 @@ class Body:
 
     def warnings(self) -> Iterator[Notice]:
         for why, rows in self._left_out.items():
-            yield Notice(code="rows_left_out", detail=f"Left out, as each {why}: row {listed(rows)}.")
+            yield Notice(code="rows_left_out", detail=f"Left out, as each {why}: row {first_few(rows)}.")
         if self._short:
-            detail = f"Cells are missing from row {listed(self._short)}. The last ones were taken as empty."
+            detail = (
+                f"Cells are missing from row {first_few(self._short)}. The last ones were taken as empty."
+            )
             yield Notice(code="short_rows", detail=detail)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from api.readers._cells import (
+from api.readers.cells.cell import (
     Cell,
     Row,
     is_date,
@@ -16,8 +16,8 @@ from api.readers._cells import (
     stands_for_number,
     text_of,
 )
-from api.readers._labels import role_of
-from api.readers._limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
+from api.readers.cells.labels import role_of
+from api.readers.limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
 from schemas.datasets.heading import Heading, is_unit, split_unit
 from schemas.datasets.units import conversion_factor
 

@@ -10,11 +10,13 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from api.readers._columns import ReadFile, assemble, unique_names
-from api.readers._dfq_characteristic import Characteristic
-from api.readers._encoding import Text
-from api.readers._errors import UnreadableFile, listed, quoted
-from api.readers._limits import MAX_CELLS, MAX_NAME_LENGTH, check_size, too_large
+from api.readers.errors import UnreadableFile
+from api.readers.formats.encoding import Text
+from api.readers.formats.qdas.characteristic import Characteristic
+from api.readers.formats.source import Format
+from api.readers.limits import MAX_CELLS, MAX_NAME_LENGTH, check_size, too_large
+from api.readers.result import ReadFile, assemble, unique_names
+from api.readers.wording import first_few, quoted
 from schemas import Notice
 from schemas.datasets import ReadAs
 
@@ -175,12 +177,17 @@ class _File:
             yield Notice(code="possibly_truncated", detail=detail)
         if self._short_lines:
             detail = (
-                f"Values are missing from line {listed(self._short_lines)}. The last were taken as empty."
+                f"Values are missing from line {first_few(self._short_lines)}. The last were taken as empty."
             )
             yield Notice(code="short_rows", detail=detail)
         if self._strange_lines:
-            detail = f"Left out, as each is neither a K-field nor values: line {listed(self._strange_lines)}."
+            detail = (
+                f"Left out, as each is neither a K-field nor values: line {first_few(self._strange_lines)}."
+            )
             yield Notice(code="rows_left_out", detail=detail)
         if counted := [quoted(found.name) for found in self.described() if found.is_attribute]:
-            detail = f"Counts or classes are not measurements, and cannot be analysed: {listed(counted)}."
+            detail = f"Counts or classes are not measurements, and cannot be analysed: {first_few(counted)}."
             yield Notice(code="attribute_characteristics", detail=detail)
+
+
+QDAS = Format("a Q-DAS file", lambda source: is_dfq(source.text), lambda source: read_dfq(source.text))

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from api.readers._cells import LARGEST_NUMBER, text_of
-from api.readers._errors import place_of, quoted
-from api.readers._limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
+from api.readers.cells.cell import LARGEST_NUMBER, text_of
+from api.readers.limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
+from api.readers.wording import place_of, quoted
 from schemas import Notice
 from schemas.datasets import DatasetColumn
 from schemas.datasets.column import Column

@@ -8,10 +8,10 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from api.readers._cells import Row
-from api.readers._columns import ReadFile
-from api.readers._workbook import read_workbook, refusing_damage
-from api.readers._xlsx_survey import Survey
+from api.readers.cells.cell import Row
+from api.readers.formats.workbooks.workbook import read_workbook, refusing_damage
+from api.readers.formats.workbooks.xlsx_survey import Survey
+from api.readers.result import ReadFile
 from schemas.datasets import ReadOptions
 
 

@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from api.readers._cells import (
+from api.readers.cells.cell import (
     LARGEST_NUMBER,
     Cell,
     Fault,
@@ -21,7 +21,7 @@ from api.readers._cells import (
     stands_for_number,
     tidy,
 )
-from api.readers._errors import place_of, quoted
+from api.readers.wording import place_of, quoted
 from schemas import Notice
 from schemas.datasets import DatasetColumn
 from schemas.datasets.column import Column

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from api.readers._body import Body
-from api.readers._cells import (
+from api.readers.cells.cell import (
     LARGEST_NUMBER,
     Cell,
     Row,
@@ -20,13 +19,15 @@ from api.readers._cells import (
     text_of,
     tidy,
 )
-from api.readers._collector import Collector
-from api.readers._columns import ReadFile, assemble, unique_names
-from api.readers._decimal_mark import find_decimal_mark
-from api.readers._errors import UnreadableFile, listed, quoted
-from api.readers._header import find_start, headings, is_unit_row
-from api.readers._labels import role_of
-from api.readers._limits import check_size
+from api.readers.cells.collector import Collector
+from api.readers.cells.decimal_mark import find_decimal_mark
+from api.readers.cells.labels import role_of
+from api.readers.errors import UnreadableFile
+from api.readers.layouts.body import Body
+from api.readers.layouts.header import find_start, headings, is_unit_row
+from api.readers.limits import check_size
+from api.readers.result import ReadFile, assemble, unique_names
+from api.readers.wording import first_few, quoted
 from schemas import Notice
 from schemas.datasets import DatasetColumn, ReadAs, ReadOptions
 from schemas.datasets.column import Column
@@ -84,7 +85,7 @@ def _start_warnings(head: list[Row], header_row: int, skipped: int, options: Rea
     above = enumerate(head[: skipped - bool(header_row)], 1)
     texts = [(number, " ".join(map(text_of, row))) for number, row in above if role_of(row) != "blank"]
     if texts:
-        rows = listed([f"{number} ({quoted(text)})" for number, text in texts])
+        rows = first_few([f"{number} ({quoted(text)})" for number, text in texts])
         detail = f"Left out, as each is above the table: row {rows}. If that is wrong, set header_row."
         yield Notice(code="rows_above_header", detail=detail)
 
@@ -122,7 +123,7 @@ def _finish(
         column, doubts = collector.finish(limits or {})
         if isinstance(column, Column):
             if limits is None:
-                given = listed([quoted(cell) for cell in cells.values()])
+                given = first_few([quoted(cell) for cell in cells.values()])
                 detail = f"{quoted(column.name)}: {given} cannot be a nominal and absolute limits."
                 doubts.append(Notice(code="limit_ignored", detail=detail))
             doubts += _unlabelled_summary(column)
@@ -160,7 +161,7 @@ def _holds_units(collector: Collector) -> bool:
 def _why_no_numbers(columns: Sequence[Column | DatasetColumn], warnings: list[Notice], rows: int) -> str:
     if not rows:
         return "There are no rows of data under the header."
-    names = listed([quoted(column.name) for column in columns])
+    names = first_few([quoted(column.name) for column in columns])
     cause = warnings[0].detail if warnings else "Check separator, header_row and sheet."
     return f"No column holds numbers. The columns are {names}. {cause}"
 

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from api.readers._cells import Cell, Row, is_empty
+from api.readers.cells.cell import Cell, Row, is_empty
 
 LIMITS = ("nominal", "lower_limit", "upper_limit")
 

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from api.readers._errors import quoted
+from api.readers.wording import quoted
 from schemas import Notice
 from schemas.datasets import DatasetColumn, DatasetContent, ReadAs
 from schemas.datasets.column import Column

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import cast
 
-from api.readers._cells import Row, is_number
-from api.readers._columns import ReadFile
-from api.readers._encoding import Text
-from api.readers._errors import UnreadableFile, quoted
-from api.readers._limits import MAX_COLUMNS, MAX_ROWS, check_size
-from api.readers._table import HEAD_ROWS, read_table
+from api.readers.cells.cell import Row, is_number
+from api.readers.errors import UnreadableFile
+from api.readers.formats.encoding import Text
+from api.readers.formats.source import TABLE, Format
+from api.readers.layouts.columns import HEAD_ROWS, read_table
+from api.readers.limits import MAX_COLUMNS, MAX_ROWS, check_size
+from api.readers.result import ReadFile
+from api.readers.wording import quoted
 from schemas import Notice
 from schemas.datasets import ReadOptions
 from schemas.datasets.heading import split_unit
@@ -149,3 +151,6 @@ def _cut_off(text: Text) -> Iterator[Notice]:
             f"The file may be cut off: its last line, {quoted(last.decode(errors='replace'))}, ends early."
         )
         yield Notice(code="possibly_truncated", detail=detail)
+
+
+DELIMITED = Format(TABLE, lambda source: True, lambda source: read_delimited(source.text, source.options))
