@@ -149,8 +149,9 @@ class Api(httpx.Client):
 class Site(ExitStack):
     """Starts the service, whole or in parts, in a folder of its own, and kills what is left at the end."""
 
-    def __init__(self, folder, **settings):
+    def __init__(self, folder, executable=HDDMECH, **settings):
         super().__init__()
+        self.executable = executable
         self.folder = folder
         self.settings = settings
         self.processes = []
@@ -169,7 +170,7 @@ class Site(ExitStack):
         return api
 
     def serve(self, port=0, key=None, ready=True):
-        process = self.start([HDDMECH, "serve", "--port", port, "--data-dir", self.folder / "data"])
+        process = self.start([self.executable, "serve", "--port", port, "--data-dir", self.folder / "data"])
         api = self.client(process.await_event("listening")["url"], key)
         until(lambda: api.answers("/readyz" if ready else "/healthz"))
         return process, api
@@ -178,6 +179,7 @@ class Site(ExitStack):
         """Start Redis, on the same files each time. `self.redis` is connected to it."""
         if self._store_part is None:
             self._store_part, self.settings["redis_url"] = embedded_server(self.folder, None, self)
+            self.settings.setdefault("storage_url", self.folder / "storage")  # "" keeps all in Redis
             self.redis = redis.Redis.from_url(self.settings["redis_url"], protocol=2)
             self.callback(self.redis.close)
         process = self.start(self._store_part.command)
@@ -185,13 +187,15 @@ class Site(ExitStack):
         return process
 
     def api(self, port=0, key=None, **settings):
-        process = self.start([HDDMECH, "api", "--port", port], environment(**self.settings | settings))
+        process = self.start(
+            [self.executable, "api", "--port", port], environment(**self.settings | settings)
+        )
         api = self.client(process.await_event("listening")["url"], key)
         until(lambda: api.answers("/healthz"))
         return process, api
 
     def worker(self, queue, slots=1, **settings):
-        command = [HDDMECH, "worker", "--queue", queue, "--slots", slots]
+        command = [self.executable, "worker", "--queue", queue, "--slots", slots]
         process = self.start(command, environment(**self.settings | settings))
         process.await_event("worker_ready")
         return process

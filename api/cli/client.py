@@ -8,7 +8,8 @@ from typing import Any
 
 import httpx
 
-from api.cli.terminal import CommandFailed, Exit, ShowProgress
+from api.cli.display import ShowProgress
+from api.cli.terminal import CommandFailed, Exit
 
 Document = dict[str, Any]
 

@@ -5,7 +5,7 @@ import ipaddress
 import socket
 
 from workers.settings import Settings
-from workers.supervision.embedded import CannotStart
+from workers.supervision.errors import CannotStart
 
 _BACKLOG = 2048
 

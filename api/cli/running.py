@@ -12,10 +12,11 @@ import httpx
 import typer
 
 from api.cli.client import Client, Document
+from api.cli.display import progress_bar, show_answer
 from api.cli.request_file import read_bytes, with_datasets
 from api.cli.saving import make_folder, save
 from api.cli.stack import private_stack
-from api.cli.terminal import CommandFailed, Exit, progress_bar, show_answer, tell
+from api.cli.terminal import CommandFailed, Exit, can_show, tell
 from schemas.analysis import Analysis
 from schemas.base import nearest_name
 from schemas.catalog import CATALOG
@@ -42,7 +43,8 @@ def run(
     as_json: Annotated[bool, typer.Option("--json", help="Print the whole job as JSON.")] = False,
 ) -> None:
     """Submit a request and wait. Exit code: 0 succeeded, 1 failed, 2 refused, 3 no service."""
-    name, body = _known(analysis).name, read_bytes(request)
+    name = _known(analysis).name
+    body = read_bytes(request)
     if out:
         make_folder(out)
     with _connected(url, api_key) as client:
@@ -54,7 +56,8 @@ def run(
 
 def example(analysis: AnalysisName) -> None:
     """Print a request to start from."""
-    print(_known(analysis).example_text(), end="")
+    text = _known(analysis).example_text()
+    print(text.rstrip() if can_show(text) else json.dumps(json.loads(text), indent=2))
 
 
 def demo(out: Annotated[Path, typer.Option(help="A folder for the reports.")] = Path("demo-output")) -> None:

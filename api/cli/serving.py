@@ -1,35 +1,27 @@
 """The commands that run the service or a part of it."""
 
-import asyncio
-import enum
 import os
 import signal
-import socket
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated, NoReturn
 
-import httpx
 import typer
 
 from api.cli.network import listen, url_of
+from api.cli.options import NO_REDIS_URL, QueueName
 from api.cli.stack import full_stack, load_settings
-from api.cli.terminal import CommandFailed, tell
+from api.cli.terminal import tell
 from schemas.analysis import QUEUES
 from workers import logs
 from workers.settings import Settings
-from workers.store.connection import connect_async
-from workers.store.errors import StoreUnavailable
-from workers.store.stats import read_stats
-from workers.supervision.embedded import CannotStart
+from workers.supervision.errors import CannotStart
 from workers.supervision.parts import worker_part
 from workers.supervision.processes import Part, Supervisor, stop_signals
 
-QueueName = enum.StrEnum("QueueName", QUEUES)  # type: ignore[misc]
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Port = Annotated[int, typer.Option(min=0, max=65_535, help="The port; 0 takes a free one.")]
 AllowNoKeys = Annotated[
@@ -78,7 +70,8 @@ def worker(
     if len(parts) == 1:
         _become(parts[0])
     logs.configure(settings.log_level)
-    must_stop, supervisor = _watch_stop_signals(), Supervisor()
+    must_stop = _watch_stop_signals()
+    supervisor = Supervisor()
     try:
         for part in parts:
             supervisor.start(part)
@@ -92,31 +85,10 @@ def warm_up() -> None:
     _become(worker_part(load_settings(), os.environ, []))
 
 
-def health(
-    url: Annotated[str, typer.Option(help="Check that the API there is alive.")] = "http://127.0.0.1:8000",
-    queue: Annotated[QueueName | None, typer.Option(help="Instead, check this machine's worker.")] = None,
-) -> None:
-    """Exit with 0 if the API or a worker is healthy, and 1 if not."""
-    if queue is None:
-        try:
-            httpx.get(f"{url.rstrip('/')}/healthz", timeout=5, trust_env=False).raise_for_status()
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise CommandFailed(f"The API is not healthy: {error}") from None
-    elif socket.gethostname() not in asyncio.run(_worker_hosts(_settings_with_redis(), queue)):
-        raise CommandFailed(f"No worker on this machine serves the {queue} queue.")
-
-
-async def _worker_hosts(settings: Settings, queue: str) -> list[str]:
-    async with connect_async(settings.store_url) as redis:
-        with suppress(StoreUnavailable):
-            return [name.rpartition(":")[0] for name in (await read_stats(redis)).queues[queue].workers]
-    raise CommandFailed("Redis does not answer.")
-
-
 def _settings_with_redis() -> Settings:
     settings = load_settings()
     if settings.redis_url is None:
-        raise CannotStart("Set HDDMECH_REDIS_URL, or use 'hddmech serve', which brings its own Redis.")
+        raise CannotStart(NO_REDIS_URL)
     return settings
 
 

@@ -19,7 +19,7 @@ from workers.settings import ENV_PREFIX, Settings
 from workers.store.connection import connect, reachable
 from workers.store.errors import StoreUnavailable
 from workers.supervision import embedded
-from workers.supervision.embedded import CannotStart
+from workers.supervision.errors import CannotStart
 from workers.supervision.parts import worker_part
 from workers.supervision.processes import Part, Supervisor, end_leftovers, python_module
 

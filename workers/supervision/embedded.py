@@ -11,15 +11,11 @@ from pathlib import Path
 import psutil
 
 from workers.logs import log
+from workers.supervision.errors import CannotStart
 from workers.supervision.processes import Part
 
-_PLAIN_SOCKET_PATH = re.compile(
-    r"[A-Za-z0-9_./-]{1,100}"
-)  # sockets take about 104 bytes, and it goes in a URL
-
-
-class CannotStart(Exception):
-    """Says, for the person at the terminal, why the service cannot start."""
+# A socket's path may have about 104 bytes, and it must fit in a URL.
+_PLAIN_SOCKET_PATH = re.compile(r"[A-Za-z0-9_./-]{1,100}")
 
 
 def lock_data_dir(data_dir: Path, cleanup: ExitStack) -> None:

@@ -1,0 +1,3 @@
+from tests.service.conftest import site
+
+__all__ = ["site"]
