@@ -4,11 +4,11 @@ import math
 from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import model_validator
 
 from schemas.actuator.profile import Bend, Length, Radii, SkewResult
-from schemas.actuator.triangle import NO_GEOMETRY, exact_fit, mean_skews
+from schemas.actuator.triangle import NO_GEOMETRY, through_points
+from schemas.arrays import Floats
 from schemas.base import Input, Output, Request, about, refuse
 
 MAX_MEASUREMENTS = 2000
@@ -37,44 +37,49 @@ class ActuatorFitRequest(Request):
         ),
     ]
     bend_deg: Annotated[
-        Bend | None, about("The slider's angle to the arm; 0 for a straight arm. Omitted, it is fitted.", 9)
+        Bend | None,
+        about("The slider's angle to the arm; 0 for a straight arm. If omitted, it is fitted.", 9),
     ] = None
     radii_mm: Annotated[
         Radii | None,
         about(
-            "Where the skew is wanted; two or more radii also set the band. Omitted: the measured radii.",
+            "Where the skew is wanted. Two or more radii also set the band. Default: the measured radii.",
             [20, 33, 46],
         ),
     ] = None
     skew_uncertainty_deg: Annotated[
         float | None,
-        about("Standard deviation of one measurement. Omitted: from the residuals.", 0.05, ge=1e-9, le=90),
+        about("Standard deviation of one measurement. Default: from the residuals.", 0.05, ge=1e-9, le=90),
     ] = None
 
     @model_validator(mode="after")
     def _an_actuator_can_fit(self) -> Self:
-        radii, skews = mean_skews(*self._measured())
-        if len(radii) < 2:
-            refuse("measurements", "All are at one radius. Measure at two different radii or more.")
-        if len(radii) < self._unknowns():
+        radius_count = len({point.radius_mm for point in self.measurements})
+        if radius_count < 2:
+            refuse("measurements", "All are at one radius. Measure at two or more different radii.")
+        if radius_count < self.unknown_count():
             refuse("bend_deg", "Two radii cannot give the bend. Give it (0 if straight), or measure a third.")
-        if len(radii) == self._unknowns():
-            triangle = exact_fit(radii, skews, self._bend())
+        if radius_count == self.unknown_count():
+            triangle = through_points(self.measured_radii(), self.measured_skews(), self.known_bend())
             if triangle is None:
                 refuse("measurements", NO_GEOMETRY)
             if fault := triangle.out_of_reach(self.radii_mm or []):
-                refuse(("radii_mm", fault[0]), fault[1])
+                refuse(("radii_mm", fault.position), fault.reason)
         return self
 
-    def _measured(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Radii in millimetres and skews in radians."""
-        radii = np.array([point.radius_mm for point in self.measurements])
-        return radii, np.radians([point.skew_deg for point in self.measurements])
+    def measured_radii(self) -> Floats:
+        """In mm."""
+        return np.array([point.radius_mm for point in self.measurements])
 
-    def _bend(self) -> float | None:
+    def measured_skews(self) -> Floats:
+        """In radians."""
+        return np.radians([point.skew_deg for point in self.measurements])
+
+    def known_bend(self) -> float | None:
+        """In radians."""
         return None if self.bend_deg is None else math.radians(self.bend_deg)
 
-    def _unknowns(self) -> int:
+    def unknown_count(self) -> int:
         return 3 if self.bend_deg is None else 2
 
 
@@ -84,7 +89,7 @@ class SkewResidual(Output):
     radius_mm: Annotated[float, about("The track's radius.", 20)]
     measured_skew_deg: Annotated[float, about("As given.", 6.85)]
     fitted_skew_deg: Annotated[float, about("What the fitted actuator has there.", 6.82)]
-    residual_deg: Annotated[float, about("Measured less fitted.", 0.03)]
+    residual_deg: Annotated[float, about("The measured skew minus the fitted one.", 0.03)]
 
 
 class ActuatorUncertainties(Output):
@@ -117,11 +122,11 @@ class ActuatorFitResult(SkewResult):
     residuals: Annotated[
         list[SkewResidual],
         about(
-            "One a measurement, in order.",
+            "One for each measurement, in order.",
             [{"radius_mm": 20, "measured_skew_deg": 6.85, "fitted_skew_deg": 6.82, "residual_deg": 0.03}],
         ),
     ]
-    degrees_of_freedom: Annotated[int, about("Measurements less fitted values.", 4)]
+    degrees_of_freedom: Annotated[int, about("The number of measurements minus that of fitted values.", 4)]
     residual_sd_deg: Annotated[
         float | None, about("Scatter about the fit. Null with no degrees of freedom.", 0.04)
     ]

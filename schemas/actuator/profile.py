@@ -25,7 +25,9 @@ class ActuatorProfileRequest(Request):
     arm_length_mm: Annotated[Length, about("From the pivot to the head.", 52)]
     pivot_distance_mm: Annotated[Length, about("From the pivot to the spindle.", 55)]
     bend_deg: Annotated[Bend, about("The slider's angle to the arm. It adds to the skew.", 9)] = 0.0
-    radii_mm: Annotated[Radii, about("Track radii. The least and the greatest bound the band.", [20, 33, 46])]
+    radii_mm: Annotated[
+        Radii, about("Track radii. The band runs from the least to the greatest.", [20, 33, 46])
+    ]
     optimize_bend: Annotated[
         bool, about("Also give the bend that minimizes the largest skew over the band.", True)
     ] = False
@@ -33,7 +35,7 @@ class ActuatorProfileRequest(Request):
     @model_validator(mode="after")
     def _radii_are_in_reach(self) -> Self:
         if fault := Triangle(self.arm_length_mm, self.pivot_distance_mm, 0).out_of_reach(self.radii_mm):
-            refuse(("radii_mm", fault[0]), fault[1])
+            refuse(("radii_mm", fault.position), fault.reason)
         return self
 
 
@@ -63,7 +65,10 @@ class SkewResult(Result):
     largest_skew_deg: LargestSkew
     profile: Annotated[
         list[SkewPoint],
-        about("One point a radius, in order.", [{"radius_mm": 20, "skew_deg": 6.82, "arm_angle_deg": 21.31}]),
+        about(
+            "One point for each radius, in order.",
+            [{"radius_mm": 20, "skew_deg": 6.82, "arm_angle_deg": 21.31}],
+        ),
     ]
 
 

@@ -10,6 +10,8 @@ from api.reports import marks
 from api.reports.job import FinishedJob
 from api.reports.parts import Plot
 from api.reports.wording import quantity
+from schemas.actuator import ActuatorFitResult, ActuatorProfileResult
+from schemas.actuator.profile import SkewResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,9 +19,12 @@ if TYPE_CHECKING:
 
 
 def _layout(figure: Figure, job: FinishedJob) -> None:
-    path, result = job.tables["layout"], job.result
+    path = job.tables["layout"]
+    result = job.result_as(SkewResult)
     (axes,) = marks.panels(figure, 1, 1, 5.0)
-    inner, outer, pivot = result["inner_radius_mm"], result["outer_radius_mm"], path["pivot_x_mm"][0]
+    inner = result.inner_radius_mm
+    outer = result.outer_radius_mm
+    pivot = path["pivot_x_mm"][0]
     turn = np.exp(1j * np.linspace(0, 2 * np.pi, 181))
     band = np.append(outer * turn, inner * turn[::-1])
     axes.fill(band.real, band.imag, color=marks.PALE, alpha=0.6, linewidth=0, label="Band of tracks")
@@ -30,7 +35,7 @@ def _layout(figure: Figure, job: FinishedJob) -> None:
             axes, zero, color=marks.GREEN, linestyle="--", label=f"Zero skew, {quantity(zero, 'mm')}"
         )
     heads = path["head_x_mm"] + 1j * path["head_y_mm"]
-    stroke = f"Stroke, {quantity(result['stroke_deg'], '°')}"
+    stroke = f"Stroke, {quantity(result.stroke_deg, '°')}"
     axes.plot(heads.real, heads.imag, color=marks.ORANGE, linewidth=2, label=stroke)
     for end in (0, -1):
         head = heads[end]
@@ -49,14 +54,15 @@ def _layout(figure: Figure, job: FinishedJob) -> None:
 
 
 def _zero_skew_radius(job: FinishedJob, least: float, most: float) -> float | None:
-    radius = job.result["zero_skew_radius_mm"]
+    radius = job.result_as(SkewResult).zero_skew_radius_mm
     return radius if radius is not None and least <= radius <= most else None
 
 
 def _skew(figure: Figure, job: FinishedJob) -> None:
-    if job.result.get("degrees_of_freedom"):
+    fit = job.result_as(ActuatorFitResult)  # for a profile, the fields of a fit are None
+    if fit.degrees_of_freedom:
         axes, below = marks.panels(figure, 2, 1, 5.0, sharex=True, height_ratios=[3, 1])
-        rows = job.result["residuals"]
+        rows = fit.residuals
         below.axhline(0, color=marks.INK, linewidth=0.8)
         below.plot(
             marks.values(rows, "radius_mm"), marks.values(rows, "residual_deg"), "o", color=marks.ORANGE
@@ -73,25 +79,27 @@ def _skew(figure: Figure, job: FinishedJob) -> None:
 
 def _draw_skew(axes: Axes, job: FinishedJob) -> None:
     curve = job.tables["skew"]
-    radii, skews = curve["radius_mm"], curve["skew_deg"]
+    fit = job.result_as(ActuatorFitResult)
+    radii = curve["radius_mm"]
+    skews = curve["skew_deg"]
     marker = "o" if len(radii) == 1 else ""
     axes.axhline(0, color=marks.INK, linewidth=0.8)
     axes.plot(radii, skews, color=marks.BLUE, marker=marker, label="Skew")
-    if job.result.get("uncertainties"):
-        doubt = 2 * curve["skew_uncertainty_deg"]
+    if fit.uncertainties:
+        two_sigma = 2 * curve["skew_uncertainty_deg"]
         axes.fill_between(
             radii,
-            skews - doubt,
-            skews + doubt,
+            skews - two_sigma,
+            skews + two_sigma,
             color=marks.SKY,
             alpha=0.4,
             linewidth=0,
             label="± 2σ of the fit",
         )
-    if best := job.result.get("best_bend"):
-        label = f"With the best bend, {quantity(best['bend_deg'], '°')}"
+    if best := job.result_as(ActuatorProfileResult).best_bend:
+        label = f"With the best bend, {quantity(best.bend_deg, '°')}"
         axes.plot(radii, curve["best_bend_skew_deg"], "--", color=marks.ORANGE, marker=marker, label=label)
-    if rows := job.result.get("residuals"):
+    if rows := fit.residuals:
         measured = marks.values(rows, "radius_mm"), marks.values(rows, "measured_skew_deg")
         axes.plot(*measured, "o", color=marks.ORANGE, label="Measured")
     if (zero := _zero_skew_radius(job, radii[0], radii[-1])) is not None:

@@ -1,0 +1,1 @@
+"""From requests to results: one module an analysis, and what the two share."""
