@@ -5,7 +5,7 @@ BIN := .venv/bin
 PORT ?= 8000
 DATA_DIR ?= hddmech-data
 
-.PHONY: install serve demo test test-deployment lint openapi constraints
+.PHONY: install serve demo test test-faults test-deployment lint openapi constraints
 
 install: .venv/.installed
 	$(BIN)/hddmech warm-up
@@ -20,7 +20,12 @@ test: .venv/.dev-installed
 	$(BIN)/hddmech warm-up
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
-# Needs chromium, docker-compose and redis-server.
+# Kills, full disks and lost connections.
+test-faults: .venv/.dev-installed
+	$(BIN)/hddmech warm-up
+	$(BIN)/pytest --numprocesses 2 tests/faults
+
+# Needs chromium, docker-compose, nginx, openssl and redis-server.
 test-deployment: .venv/.dev-installed
 	$(BIN)/hddmech warm-up
 	$(BIN)/pytest --numprocesses 2 tests/deployment

@@ -1,10 +1,10 @@
 """The manual keeps up with the code."""
 
-import ast
 import re
 from pathlib import Path
 
 from schemas.catalog import CATALOG
+from tests.released.surface import codes
 from workers.settings import ENV_PREFIX, Settings
 
 ROOT = Path(__file__).parents[1]
@@ -12,22 +12,10 @@ PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
-def codes_in_source():
-    for package in ("api", "workers", "solvers", "schemas"):
-        for file in (ROOT / package).rglob("*.py"):
-            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-                if (
-                    isinstance(node, ast.keyword)
-                    and node.arg == "code"
-                    and isinstance(node.value, ast.Constant)
-                ):
-                    yield node.value.value
-
-
 def test_every_error_and_warning_code_is_listed():
-    codes = set(codes_in_source())
-    assert {"infeasible", "cavitation", "queue_full"} <= codes
-    assert {code for code in codes if f"`{code}`" not in MANUAL} == set()
+    used = codes()
+    assert {"infeasible", "cavitation", "queue_full"} <= used
+    assert {code for code in used if f"`{code}`" not in MANUAL} == set()
 
 
 def test_every_setting_is_listed():
