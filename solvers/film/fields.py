@@ -1,0 +1,101 @@
+"""Values, gradients and integrals of a field on a pitch mesh.
+
+An array at the Gauss points has the axes [row, point along, side, point across]. Side 0 is the groove and
+side 1 is the land.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from schemas.arrays import Floats
+from solvers.film.elements import element
+from solvers.film.mesh import Geometry, PitchMesh
+
+
+class Gradient(NamedTuple):
+    """∂/∂u at a fixed θ, and ∂/∂θ, at the Gauss points."""
+
+    along: Floats
+    around: Floats
+
+
+class PressureRange(NamedTuple):
+    """The lowest and the highest pressure of each field."""
+
+    lowest: Floats
+    highest: Floats
+
+
+def row_nodes(mesh: PitchMesh, fields: Floats) -> Floats:
+    """Flat fields [..., node] as [..., row, line of the row, node of the line]."""
+    degree = mesh.along.degree
+    lines = np.arange(len(mesh.points))[:, None] * degree + np.arange(degree + 1)
+    return fields.reshape(*fields.shape[:-1], -1, mesh.line_size)[..., lines, :]
+
+
+def side_angles(geometry: Geometry) -> Floats:
+    """The angles [side] that the first shape's groove and land take, in radians."""
+    width_ratio = geometry.width_ratios[0]
+    return geometry.pitch * np.array([width_ratio, 1 - width_ratio])
+
+
+def angles_from_edge(geometry: Geometry, places: Floats) -> Floats:
+    """η [side, place] of places from 0 to 1 across the first shape's groove and land, in radians."""
+    groove, land = side_angles(geometry)
+    return np.array([groove * places, groove + land * places])
+
+
+def gauss_weights(mesh: PitchMesh, geometry: Geometry) -> Floats:
+    """du dθ of each Gauss point of the first shape."""
+    along = mesh.along.weights * geometry.lengths[0]
+    across = side_angles(geometry)[:, None] * element(mesh.degree).weights
+    return along[:, :, None, None] * across
+
+
+def values(mesh: PitchMesh, field: Floats) -> Floats:
+    """A field [node] at the Gauss points."""
+    return _across(mesh.along.values @ row_nodes(mesh, field), element(mesh.degree).values)
+
+
+def gradient(mesh: PitchMesh, geometry: Geometry, field: Floats) -> Gradient:
+    """The gradient of a field [node] on the first shape."""
+    across = element(mesh.degree)
+    nodes = row_nodes(mesh, field)
+    around = _across(mesh.along.values @ nodes, across.slopes) / side_angles(geometry)[:, None]
+    along_edge = _across(mesh.along.slopes @ nodes, across.values)
+    along = along_edge / geometry.lengths[0, :, :, None, None] - geometry.shears[0, :, :, None, None] * around
+    return Gradient(along, around)
+
+
+def pressure_range(mesh: PitchMesh, fields: Floats) -> PressureRange:
+    """Of fields [field, node]. The extremes lie on the groove's edges, often between two lines of nodes."""
+    between_lines = (mesh.along.values @ row_nodes(mesh, fields)).reshape(len(fields), -1)
+    pressures = np.hstack([fields, between_lines])
+    return PressureRange(pressures.min(axis=1), pressures.max(axis=1))
+
+
+def resample(mesh: PitchMesh, field: Floats, along: Floats, across: Floats) -> Floats:
+    """A field [node] on a grid [place along, side, place across].
+
+    Args:
+        mesh: The rows.
+        field: The nodal values.
+        along: Places in the coordinate of `mesh.vertices`.
+        across: Places from 0 to 1 across the groove, and again across the land.
+    """
+    rows = np.searchsorted(mesh.vertices[1:-1], along)
+    within_row = (along - mesh.vertices[rows]) / np.diff(mesh.vertices)[rows]
+    lines = np.einsum("la,laj->lj", mesh.along.at(within_row), row_nodes(mesh, field)[rows])
+    return _across(lines, element(mesh.degree).at(across))
+
+
+def _across(lines: Floats, basis: Floats) -> Floats:
+    """Lines of nodes [..., node] at the places [..., side, place] of a basis [place, node of one side]."""
+    places, nodes = basis.shape
+    last = nodes - 1
+    matrix = np.zeros((2 * last, 2 * places))
+    matrix[:nodes, :places] = basis.T
+    matrix[last:, places:] = basis.T[:last]
+    matrix[0, places:] += basis[:, last]
+    return (lines.reshape(-1, 2 * last) @ matrix).reshape(*lines.shape[:-1], 2, places)
