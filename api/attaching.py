@@ -3,12 +3,13 @@
 import asyncio
 import json
 
+import numpy as np
 from pydantic import ValidationError
 
 from api.http.problems import Refusal, faults_in, invalid
 from api.services import Services
 from schemas.base import Location
-from schemas.datasets.column import ColumnInfo
+from schemas.datasets.column import Column, ColumnInfo
 from schemas.datasets.data import ReadsData
 from workers.store.packing import pack_columns, unpack_columns
 
@@ -27,7 +28,8 @@ async def copy_columns(services: Services, client: str, at: Location, reader: Re
     available = _described_columns(document)
     try:
         stored: list[bytes] = []
-        for name in reader.select(available).names():
+        selection = reader.select(available)
+        for name in selection.names():
             if name not in stored_names:
                 raise _not_kept(at, name)
             packed = await services.datasets.column(client, data.dataset, stored_names.index(name))
@@ -38,7 +40,7 @@ async def copy_columns(services: Services, client: str, at: Location, reader: Re
                 raise invalid(
                     [((*at, "data"), f"The columns take more than {MAX_COPIED_BYTES // 2**20} MiB.")]
                 )
-        return await asyncio.to_thread(_attach, reader, stored, available)
+        return await asyncio.to_thread(_attach, reader, stored, available, selection.without_numbers)
     except ValidationError as error:
         raise invalid(faults_in(error.errors(), within=at)) from None
 
@@ -49,12 +51,18 @@ def _described_columns(document: bytes | str) -> list[ColumnInfo]:
     return [ColumnInfo(*(column.get(field) for field in ColumnInfo._fields)) for column in described]
 
 
-def _attach(reader: ReadsData, stored: list[bytes], available: list[ColumnInfo]) -> bytes:
+def _attach(
+    reader: ReadsData, stored: list[bytes], available: list[ColumnInfo], without_numbers: list[ColumnInfo]
+) -> bytes:
     data = reader.data_field()
     assert data is not None
     columns = data.with_units([column for packed in stored for column in unpack_columns(packed)], available)
+    columns += [
+        Column(info.name, np.empty(0), lower_limit=info.lower_limit, upper_limit=info.upper_limit)
+        for info in without_numbers
+    ]
     reader.attach(columns)
-    return pack_columns(columns)
+    return pack_columns([reader.without_settled_doubts(column) for column in columns])
 
 
 def _gone(at: Location) -> Refusal:

@@ -100,7 +100,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class TextColumn:
-    """Text, or dates in ISO 8601. Cell `i` holds `texts[codes[i]]`, unless its code is `EMPTY`."""
+    """Text, or dates as written. Cell `i` holds `texts[codes[i]]`, unless its code is `EMPTY`."""
 
     name: str
     codes: Integers

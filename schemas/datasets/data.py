@@ -20,6 +20,8 @@ from schemas.wording import counted
 ColumnName = Annotated[str, StringConstraints(min_length=1, max_length=200)]
 UnitName = Annotated[str, StringConstraints(min_length=1, max_length=32)]
 
+_DOUBTS_ABOUT_MIXING = ("mixed_streams", "mixed_characteristics")
+
 
 class Data(Input):
     """Measurements: either `dataset` or `columns`."""
@@ -153,7 +155,11 @@ class ReadsData(Input):
         return {}
 
     def also_reads(self, described: ColumnInfo) -> bool:
-        """Whether it reads this number column too, unnamed. Unreadable cells are then its own concern."""
+        """Whether it reads this column too, without naming it. Unreadable cells are then its own concern.
+
+        It is asked about the number columns, and about those that have limits but no numbers. The latter
+        are attached with no values, so that they cannot go unnoticed.
+        """
         return False
 
     def check_columns(self) -> None:
@@ -185,6 +191,22 @@ class ReadsData(Input):
         assert data is not None
         data._keep(self.select([column.info for column in columns]), columns)
         self.check_columns()
+
+    def without_settled_doubts(self, column: AnyColumn) -> AnyColumn:
+        """An upload may doubt that a column is one stream. A request that parts the streams settles that."""
+        data = self.data_field()
+        assert data is not None
+        one_value = [
+            name for name, wanted in data.where.items() if not isinstance(wanted, list) or len(wanted) == 1
+        ]
+        parted_by = [*one_value, *self.label_columns_used().values()]
+        phrases = [f"the values of column '{data._labels[name].name}'" for name in parted_by]
+        doubts = {
+            code: detail
+            for code, detail in column.doubts.items()
+            if code not in _DOUBTS_ABOUT_MIXING or not any(phrase in detail for phrase in phrases)
+        }
+        return replace(column, doubts=doubts)
 
     _attach = attach
 

@@ -24,6 +24,8 @@ class Selection(NamedTuple):
     """Number columns that the analysis chose by their description."""
     clocks: list[str]
     """The time columns of all those number columns."""
+    without_numbers: list[ColumnInfo]
+    """Columns that it chose by their description, and that have limits but no numbers."""
 
     def names(self) -> list[str]:
         every_name = (*self.numbers.values(), *self.labels.values(), *self.further, *self.clocks)
@@ -47,8 +49,13 @@ def select(
     named = {*found_numbers.values()}
     further = [name for name, info in numeric.items() if name not in named and also_reads(info)]
     clocks = (numeric[name].time_column for name in (*found_numbers.values(), *further))
+    with_limits = (info for info in available if info.lower_limit is not None or info.upper_limit is not None)
     return Selection(
-        found_numbers, found_labels, further, [name for name in clocks if name and name in numeric]
+        numbers=found_numbers,
+        labels=found_labels,
+        further=further,
+        clocks=[name for name in clocks if name and name in numeric],
+        without_numbers=[info for info in with_limits if info.kind != "number" and also_reads(info)],
     )
 
 

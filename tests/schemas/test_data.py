@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from schemas.base import about, pointer
 from schemas.datasets import Data
-from schemas.datasets.column import Column, TextColumn
+from schemas.datasets.column import Column, ColumnInfo, TextColumn
 from schemas.datasets.data import ReadsData
 from workers.store.packing import pack_columns, unpack_columns
 
@@ -177,3 +177,20 @@ def test_an_analysis_may_choose_columns_by_their_description():
 def test_unreadable_labels_are_refused_like_unreadable_numbers():
     cavity = numbers("cavity", [1, np.nan], unreadable_count=1, first_unreadable="row 3")
     assert "row 3" in fault_of(lambda: uploaded([numbers("x", [1, 2]), cavity], {"cavity": 1}))[1]
+
+
+def test_a_characteristic_with_limits_and_no_numbers_is_not_overlooked():
+    reader = Reader(data=Data(dataset="id"), numbers=[], all_with_limits=True)
+    available = [ColumnInfo("bore", "empty", None, 7.0), ColumnInfo("note", "text")]
+    assert [info.name for info in reader.select(available).without_numbers] == ["bore"]
+
+
+@pytest.mark.parametrize(
+    ("where", "tags", "stays"),
+    [({}, [], True), ({"Cavity": 1}, [], False), ({"cavity": [1, 2]}, [], True), ({}, ["cavity"], False)],
+)
+def test_a_doubt_about_mixed_streams_goes_when_the_request_parts_them(where, tags, stays):
+    mixed = numbers("x", [1, 2], doubts={"mixed_streams": "It differs with the values of column 'cavity'."})
+    reader = Reader(data=Data(dataset="id", where=where), tags=tags)
+    reader.attach([mixed, numbers("cavity", [1, 2])])
+    assert bool(reader.without_settled_doubts(mixed).doubts) == stays
