@@ -19,7 +19,7 @@ PREFER_HEADER = {
 }
 
 _WAIT = re.compile(r'(?:^|[,;])\s*wait\s*=\s*"?([0-9]{1,20}(?:\.[0-9]{1,20})?)"?\s*(?:[,;]|$)', re.IGNORECASE)
-_LOOK_AGAIN_S = 5.0  # in case a notification is missed
+LOOK_AGAIN_S = 5.0  # in case a notification is missed
 
 
 def preferred_wait_s(request: Request) -> float:
@@ -45,7 +45,7 @@ async def job_after_waiting(services: Services, client: str, job_id: str, wait_s
             if job.has_ended or clock() >= deadline or services.completions.is_closing:
                 return job
             with suppress(TimeoutError):
-                async with asyncio.timeout_at(min(deadline, clock() + _LOOK_AGAIN_S)):
+                async with asyncio.timeout_at(min(deadline, clock() + LOOK_AGAIN_S)):
                     await maybe_ended.wait()
 
 

@@ -15,7 +15,7 @@ import psutil
 import redis
 
 from workers.supervision.embedded import embedded_server
-from workers.supervision.processes import is_alive
+from workers.supervision.processes import is_alive, python_module
 
 HDDMECH = str(Path(sys.executable).with_name("hddmech"))
 TIMEOUT_S = 120  # generous: a test that passes never waits this long
@@ -175,14 +175,14 @@ class Site(ExitStack):
         until(lambda: api.answers("/readyz" if ready else "/healthz"))
         return process, api
 
-    def store(self):
+    def store(self, *options):
         """Start Redis, on the same files each time. `self.redis` is connected to it."""
         if self._store_part is None:
             self._store_part, self.settings["redis_url"] = embedded_server(self.folder, None, self)
             self.settings.setdefault("storage_url", self.folder / "storage")  # "" keeps all in Redis
             self.redis = redis.Redis.from_url(self.settings["redis_url"], protocol=2)
             self.callback(self.redis.close)
-        process = self.start(self._store_part.command)
+        process = self.start([*self._store_part.command, *options])
         until(self._store_answers)
         return process
 
@@ -194,10 +194,14 @@ class Site(ExitStack):
         until(lambda: api.answers("/healthz"))
         return process, api
 
-    def worker(self, queue, slots=1, **settings):
+    def worker(self, queue, slots=1, lazy=False, ready=True, **settings):
+        """A `lazy` worker loads only the solvers that its jobs need, which saves seconds."""
         command = [self.executable, "worker", "--queue", queue, "--slots", slots]
+        if lazy:
+            command = python_module("workers.worker", queue, f"--slots={slots}", "--lazy")
         process = self.start(command, environment(**self.settings | settings))
-        process.await_event("worker_ready")
+        if ready:
+            process.await_event("worker_ready")
         return process
 
     def events(self, name, **fields):

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from redis.connection import parse_url
 
+from workers.store.address import RedisAddress
 from workers.store.location import parse_location
 
 ENV_PREFIX = "HDDMECH_"
@@ -74,10 +74,7 @@ class Settings(BaseSettings):
     @classmethod
     def _readable(cls, url: SecretStr | None) -> SecretStr | None:
         if url is not None:
-            try:
-                parse_url(url.get_secret_value())  # type: ignore[no-untyped-call]
-            except ValueError:  # its message could quote the password
-                raise ValueError("it is not a valid redis://, rediss:// or unix:// URL") from None
+            RedisAddress.parse(url.get_secret_value())
         return url
 
     @field_validator("storage_url")

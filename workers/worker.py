@@ -17,6 +17,8 @@ from workers.execution import dispatch
 from workers.execution.runner import Runner, process_name
 from workers.logs import log
 from workers.queue import broker, celery_quirks
+from workers.queue.consumer import consumer_class
+from workers.queue.presence import Presence
 from workers.queue.reconciler import Reconciler
 from workers.settings import Settings
 from workers.store.attempts import AttemptStore
@@ -38,8 +40,9 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
         UpkeepStore(connect(settings.store_url)),
         broker.create_celery(settings.store_url),
         settings.lease_s,
-        process_name(),
-        queues,
+    )
+    presence = Presence(
+        UpkeepStore(connect(settings.store_url)).announce, process_name(), queues, settings.lease_s
     )
 
     def run_job(job_id: str) -> None:
@@ -51,13 +54,14 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
         for number in stopping:
             signal.signal(number, signal.getsignal(signal.SIGTERM))
         reconciler.start()
+        presence.start()
         log("worker_ready", queues=queues, slots=slots)
 
     def on_stop_signal(**_: object) -> None:
         leave_at.value = min(leave_at.value, time.monotonic() + settings.shutdown_grace_s)
 
     app.task(name=broker.TASK)(run_job)
-    celery_quirks.tame()
+    celery_quirks.adjust_celery()
     signals.worker_ready.connect(on_ready, weak=False)
     signals.worker_shutting_down.connect(on_stop_signal, weak=False)
     worker = app.Worker(
@@ -65,7 +69,7 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
         queues=[lane for queue in queues for lane in (broker.resend_lane(queue), queue)],
         concurrency=slots,
         pool="prefork",
-        consumer_cls=celery_quirks.PromptConsumer,
+        consumer_cls=consumer_class(presence.consumed_at),
         quiet=True,
         without_mingle=True,
         without_gossip=True,
@@ -74,6 +78,7 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
     try:
         worker.start()
     finally:
+        presence.stop()
         reconciler.stop()
     return worker.exitcode or 0
 

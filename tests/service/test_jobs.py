@@ -1,10 +1,7 @@
-"""Idempotency, listing, waiting, retention and full queues."""
+"""Idempotency, listing, retention and full queues."""
 
-import json
-import socket
 import uuid
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 
 import pytest
 
@@ -83,29 +80,6 @@ def test_finished_after_catches_up_in_order_of_finish(mes, unique):
     assert missed == [job["id"] for job in ended[1:]]
     unescaped = ended[3]["finished_at"].replace("Z", "+00:00")
     assert mes.get(f"/v1/jobs?finished_after={unescaped}").json()["items"][0]["id"] == ended[4]["id"]
-
-
-def test_waiting_clients_hold_no_thread_and_all_hear_the_end(unmanned, mes):
-    job = mes.submit(*work.quick())
-    head = (
-        f"GET {job['links']['self']} HTTP/1.0\r\nAuthorization: Bearer mes-secret\r\nPrefer: wait=60\r\n\r\n"
-    )
-    with ExitStack() as stack:
-        address = (mes.base_url.host, mes.base_url.port)
-        waiters = [stack.enter_context(socket.create_connection(address, timeout=50)) for _ in range(300)]
-        for waiter in waiters:
-            waiter.sendall(head.encode())
-
-        assert mes.job(job)["status"] == "queued"
-        assert unmanned.process.family()[0].num_threads() < 30
-        mes.cancel(job)
-        replies = [stack.enter_context(waiter.makefile("rb")).read() for waiter in waiters]
-
-    assert {json.loads(reply.partition(b"\r\n\r\n")[2])["status"] for reply in replies} == {"cancelled"}
-
-
-def test_a_wait_that_runs_out_gives_the_job_as_it_is(mes):
-    assert mes.submit(*work.quick(), Prefer="wait=1")["status"] == "queued"
 
 
 def test_long_jobs_start_in_the_order_of_their_submits(site):

@@ -1,12 +1,12 @@
 """Celery, as the carrier of job ids. A message that goes missing is the reconciler's to replace."""
 
 import json
-from urllib.parse import parse_qs, urlsplit
 
 from celery import Celery
 from kombu.exceptions import KombuError
 
 from workers.store import keys
+from workers.store.address import RedisAddress
 from workers.store.connection import TIMEOUT_S, reachable
 from workers.store.errors import StoreUnavailable
 
@@ -22,10 +22,12 @@ def create_celery(redis_url: str) -> Celery:
     app = Celery("hddmech", set_as_current=False, fixups=[])
     app.conf.update(
         # These two outrank the CELERY_BROKER_URL that another program on the machine may have set.
-        broker_read_url=_broker_url(redis_url),
-        broker_write_url=_broker_url(redis_url),
-        broker_use_ssl=_tls_options(redis_url),
+        # They only name the connection in Celery's messages: the transport uses `address`.
+        broker_read_url="hddmech-redis",
+        broker_write_url="hddmech-redis",
+        broker_transport="workers.queue.transport:Transport",
         broker_transport_options={
+            "address": RedisAddress.parse(redis_url),
             "global_keyprefix": keys.BROKER_PREFIX,
             # Leases replace the visibility timeout, whose bookkeeping would cost two more disk
             # writes a job and would stop delivery while Redis is full.
@@ -34,6 +36,7 @@ def create_celery(redis_url: str) -> Celery:
             "queue_order_strategy": "priority",
             "socket_connect_timeout": TIMEOUT_S,
             "socket_timeout": 5,
+            "health_check_interval": 5,  # also how soon a poll on a dead connection is given up
         },
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
@@ -48,8 +51,8 @@ def create_celery(redis_url: str) -> Celery:
         worker_prefetch_multiplier=1,
         worker_enable_prefetch_count_reduction=False,
         worker_lost_wait=0.1,
-        # Without remote control, a busy worker loses a slot after an outage.
-        worker_enable_remote_control=True,
+        # It is not used, and it subscribes to a pattern, which an ACL of `&hddmech:*` does not allow.
+        worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_proc_alive_timeout=60,
         worker_redirect_stdouts=False,
@@ -72,20 +75,3 @@ def job_id_in(message: bytes) -> str | None:
         return json.loads(message)["headers"]["id"]
     except (ValueError, LookupError, TypeError):
         return None
-
-
-def _broker_url(redis_url: str) -> str:
-    """kombu spells a socket and a database differently from redis-py, and takes options separately."""
-    parts = urlsplit(redis_url)
-    database = parse_qs(parts.query).get("db", [""])[0]
-    if parts.scheme == "unix":
-        return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={database or 0}"
-    return f"redis://{parts.netloc}/{database or parts.path.strip('/') or 0}"
-
-
-def _tls_options(redis_url: str) -> dict[str, str] | None:
-    parts = urlsplit(redis_url)
-    if parts.scheme != "rediss":
-        return None
-    given = {name: values[0] for name, values in parse_qs(parts.query).items() if name.startswith("ssl_")}
-    return {"ssl_cert_reqs": "required", **given}

@@ -1,11 +1,68 @@
 """Which workers take jobs now. Health checks read this, so a worker counts only while it consumes."""
 
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from redis import Redis
 
 from workers.store import keys
 from workers.store.connection import reachable
+from workers.store.errors import StoreUnavailable
+
+_SHORTEST_TRUST_S = 3.0  # an idle worker hears from Redis only once a second
+_RENEWALS_PER_TRUST = 6
+
+
+class Presence:
+    """A thread that tells Redis that this worker is there. While Redis is down it keeps trying."""
+
+    def __init__(
+        self, announce: Callable[[str, str, float], None], worker: str, queues: Sequence[str], lease_s: float
+    ) -> None:
+        """`announce` takes a queue, the worker's name, and the seconds for which to count on it."""
+        self._announce = announce
+        self._worker = worker
+        self._queues = queues
+        self._trust_s = max(lease_s, _SHORTEST_TRUST_S)
+        self._consumed_at = -math.inf
+        self._is_stopping = False
+        self._changed = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="presence", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._is_stopping = True
+        self._changed.set()
+        if self._thread.is_alive():
+            self._thread.join(timeout=2)
+
+    def consumed_at(self, moment: float) -> None:
+        """The worker could take jobs at this monotonic time. It counts for one lease from then."""
+        was_absent = not self._seconds_left()
+        self._consumed_at = max(self._consumed_at, moment)
+        if was_absent and self._seconds_left():
+            self._changed.set()
+
+    def _seconds_left(self) -> float:
+        return max(0.0, self._consumed_at + self._trust_s - time.monotonic())
+
+    def _run(self) -> None:
+        while not self._is_stopping:
+            self._announce_for(self._seconds_left())
+            self._changed.wait(min(self._trust_s / _RENEWALS_PER_TRUST, 2.0))
+            self._changed.clear()
+        self._announce_for(0)
+
+    def _announce_for(self, seconds: float) -> None:
+        with suppress(StoreUnavailable):
+            for queue in self._queues:
+                self._announce(queue, self._worker, seconds)
 
 
 def hosts_serving(redis: Redis, queue: str) -> set[str]:

@@ -1,19 +1,21 @@
 """Waiting for jobs to end. All waiters of a process share one subscription, and none holds a thread."""
 
 import asyncio
+import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from redis.asyncio import Redis
 
+from workers.logs import log
 from workers.store import keys
-from workers.store.connection import reachable
+from workers.store.connection import TIMEOUT_S, promptly, reachable
 from workers.store.errors import StoreUnavailable
 
 MAX_WAITERS = 5000
 _RESUBSCRIBE_S = 0.5
-_SILENCE_BEFORE_PING_S = 10.0
+_SILENCE_S = 3.0  # before a ping, which finds a connection that died without a word
 
 
 class CompletionListener:
@@ -58,15 +60,26 @@ class CompletionListener:
 
     async def _relay(self) -> None:
         async with self._redis.pubsub() as subscription:
-            await subscription.subscribe(keys.FINISHED_CHANNEL)
+            async with promptly():
+                await subscription.subscribe(keys.FINISHED_CHANNEL)
+            is_answer_due = True  # to the subscription at first, and later to a ping
             while True:
-                message = await subscription.get_message(timeout=_SILENCE_BEFORE_PING_S)
+                message = await subscription.get_message(timeout=TIMEOUT_S if is_answer_due else _SILENCE_S)
+                if message is None and is_answer_due:
+                    await self._give_up_connections()
+                    return
+                is_answer_due = message is None
                 if message is None:
-                    await subscription.ping()  # finds out a connection that died silently
+                    await subscription.ping()
                 elif message["type"] == "message":
                     self._wake(message["data"].decode())
                 elif message["type"] == "subscribe":
                     self._wake(*self._waiters)
+
+    async def _give_up_connections(self) -> None:
+        """A firewall that dropped this connection without a word has dropped the idle ones too."""
+        log("subscription_lost", logging.WARNING, reason="Redis did not answer in time.")
+        await self._redis.connection_pool.disconnect(inuse_connections=False)
 
     def _wake(self, *job_ids: str) -> None:
         for job_id in job_ids:
