@@ -1,6 +1,7 @@
 """Traces as instruments save them. Every file here is generated."""
 
 import io
+import re
 import struct
 import wave
 import zipfile
@@ -117,6 +118,10 @@ def german(text):
 VOLTS = {
     "rigol": rigol(),
     "rigol, saved by a German spreadsheet": german(rigol()),
+    "rigol, under a title": "Spindle 7\r\n\r\n" + rigol(),
+    "labview, with quoted cells": lines(
+        *(re.sub(r"[^\t]+", r'"\g<0>"', row) for row in labview().splitlines())
+    ),
     "settings beside the samples": tektronix_beside(),
     "settings above": listed("Model,MSO", f"Sample Interval,{1 / RATE}", "Vertical Units,V", "", "TIME,CH1"),
     "settings with channel prefixes": listed(

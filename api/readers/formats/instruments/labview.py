@@ -26,7 +26,7 @@ from schemas.datasets.dataset import DecimalMark
 _SIGNATURE = "LabVIEW Measurement"
 _TIMES = "X_Value"
 _SEGMENT_COLUMN = "segment"
-_SEPARATOR = re.compile(r"(?:Writer_Version|Separator)([\t,;])")
+_SEPARATOR = re.compile(r"(?:Writer_Version|Separator)\"?([\t,;])")
 _SEGMENT_TAGS = {"Channels", "Notes", "Test_Name", "Test_Series", "Test_Number", "UUT_Name", _SIGNATURE}
 _ROUGH_STEP = 1e-3  # a rounding of the step, and so of every frequency, that is worth a warning
 
@@ -46,11 +46,15 @@ class _Outline:
         return cells[position].strip() if position < len(cells) else ""
 
 
+def _recognizes(source: Source) -> bool:
+    return any(line.lstrip('"').startswith(_SIGNATURE) for line in source.first_lines)
+
+
 def _read(source: Source) -> ReadFile:
     declared = _SEPARATOR.search("\n".join(source.first_lines))
     separator = declared[1] if declared else "\t"
     rows = (
-        NumberedRow(number, line.rstrip("\r\n").split(separator))
+        NumberedRow(number, line.rstrip("\r\n").replace('"', "").split(separator))
         for number, line in enumerate(source.text.lines(), 1)
     )
     outline = _Outline()
@@ -212,4 +216,4 @@ def _rounded_step(step: Decimal) -> Iterator[Notice]:
         yield Notice(code="clock_rounded", detail=detail)
 
 
-LABVIEW = Format("a LabVIEW file", lambda source: source.start.startswith(_SIGNATURE), _read, joins=False)
+LABVIEW = Format("a LabVIEW file", _recognizes, _read, joins=False)

@@ -48,16 +48,18 @@ class _Header:
 
 def _counted_samples(rows: Rows) -> _Header | None:
     """Rigol: "X,CH1,Start,Increment" over "Sequence,Volt,-0.007,1e-05"."""
-    names, units = rows[:2]
+    second = next((place for place, row in enumerate(rows) if row[0].casefold() == "sequence"), 0)
+    names = rows[second - 1]
+    units = rows[second]
     folded = [name.casefold() for name in names]
-    if "increment" not in folded or "start" not in folded or _cell(units, 0).casefold() != "sequence":
+    if second == 0 or "increment" not in folded or "start" not in folded:
         return None
     start_s = _number(_cell(units, folded.index("start")))
     step_s = _number(_cell(units, folded.index("increment")))
     if start_s is None or not rate_of(step_s):
         return None
     signals = [Channel(place, names[place], _cell(units, place)) for place in range(1, folded.index("start"))]
-    return _Header([Channel(0, names[0], "s"), *signals], 2, step_s, start_s)
+    return _Header([Channel(0, names[0], "s"), *signals], second + 1, step_s, start_s)
 
 
 def _settings_beside(rows: Rows) -> _Header | None:
