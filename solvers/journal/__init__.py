@@ -1,0 +1,1 @@
+"""The herringbone journal bearing: `analyses` answer requests, from the film in `model`."""
