@@ -2,7 +2,8 @@
 
 import difflib
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any, ClassVar, NoReturn, Self, TypeVar
+from types import NoneType
+from typing import Annotated, Any, ClassVar, NoReturn, Self, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,7 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 Location = tuple[str | int, ...]
@@ -60,6 +62,11 @@ def _invalid(faults: Sequence[tuple[Location, str]]) -> ValidationError:
     )
 
 
+def _needs_null(field: FieldInfo) -> bool:
+    """True if null is a value of this field, or if the field cannot be left out."""
+    return field.is_required() or NoneType in get_args(field.annotation)
+
+
 class Input(BaseModel):
     """A request or a part of one: frozen, finite, and strict about field names."""
 
@@ -67,7 +74,7 @@ class Input(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _name_unknown_fields(cls, given: Any) -> Any:
+    def _check_names_and_drop_nulls(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
         known = cls.model_fields
@@ -79,7 +86,8 @@ class Input(BaseModel):
                     for name in unknown
                 ]
             )
-        return given
+        # Generated clients send null for every field that they leave out.
+        return {name: value for name, value in given.items() if value is not None or _needs_null(known[name])}
 
     def parts_of_kind(self, kind: type[Part], at: Location = ()) -> Iterator[tuple[Location, Part]]:
         """This model and the models nested in it that are of `kind`, each with its place."""
