@@ -10,8 +10,11 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
-from api.http.auth import Keyring
+from api.http.auth import DOCS_FILES, Keyring
+from api.http.compression import CompressReplies
 from api.http.gateway import Gateway
+from api.http.links import link
+from api.http.methods import allowed_methods
 from api.http.openapi import describe
 from api.routes import analyses, datasets, health, jobs, outputs
 from api.services import Services
@@ -21,6 +24,7 @@ from workers.store.record import SOLVER_VERSION
 _DESCRIPTION = """\
 The mechanics of hard disk drives. Post an analysis, get a job, and poll it for the result.
 Send `Prefer: wait=30` to get the result in the same reply, and an `Idempotency-Key` to retry safely.
+In an optional field, `null` means the same as leaving the field out.
 """
 
 
@@ -35,6 +39,7 @@ def create_app(settings: Settings) -> FastAPI:
         version=SOLVER_VERSION,
         description=_DESCRIPTION,
         lifespan=lifespan,
+        static_url=DOCS_FILES,
         redoc_url=None,  # it loads a logo from the internet
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
         redirect_slashes=False,
@@ -42,14 +47,18 @@ def create_app(settings: Settings) -> FastAPI:
         exception_handlers=dict.fromkeys([HTTPException, RequestValidationError], _leave_to_gateway),
     )
     app.state.services = services
-    app.add_middleware(Gateway, keyring=Keyring(settings.api_keys))
+    app.add_middleware(CompressReplies)
+    app.add_middleware(Gateway, keyring=Keyring(settings.api_keys), root_path=settings.root_path)
     # Routes are tried in order, and polling is the most frequent.
     for routes in (jobs, analyses, outputs, datasets, health):
         app.include_router(routes.router)
-    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    app.add_api_route("/", lambda: RedirectResponse(f"{settings.root_path}/docs"), include_in_schema=False)
     app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
     return app
 
 
-async def _leave_to_gateway(_: Request, error: Exception) -> NoReturn:
+async def _leave_to_gateway(request: Request, error: Exception) -> NoReturn:
+    if isinstance(error, HTTPException) and error.status_code == 405:
+        route_path = request.scope["path"].removeprefix(link(""))
+        error.headers = {"Allow": allowed_methods(request.app.routes, route_path)}
     raise error

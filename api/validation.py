@@ -4,6 +4,7 @@ import hashlib
 import json
 import secrets
 from dataclasses import dataclass
+from typing import TypeVar
 
 from pydantic import ValidationError
 
@@ -11,7 +12,9 @@ from api.http.problems import Refusal, faults_in, invalid
 from api.http.strict_json import parse_json
 from schemas import Request
 from schemas.analysis import Analysis
-from schemas.base import SeededRequest
+from schemas.base import Input, SeededRequest
+
+Model = TypeVar("Model", bound=Input)
 
 MAX_REQUEST_BYTES = 8 * 2**20
 MAX_ESTIMATED_SECONDS = 1800
@@ -28,7 +31,7 @@ class Validated:
 
 def validate(analysis: Analysis, body: bytes) -> Validated:
     """All the work that grows with the body's size, in one call that a helper process can make."""
-    request = _parse(analysis, body)
+    request = parse_model(analysis.request, body)
     return Validated(request, _fingerprint(analysis, request), _seeded(request).model_dump_json())
 
 
@@ -41,7 +44,7 @@ def check_work(request: Request) -> None:
         raise Refusal(422, code="too_much_work", detail=detail, faults=[(request.work_field, detail)])
 
 
-def _parse(analysis: Analysis, body: bytes) -> Request:
+def parse_model(model: type[Model], body: bytes) -> Model:
     """Types are strict, so `true` or "5" is no number."""
     try:
         document = parse_json(body)
@@ -50,7 +53,7 @@ def _parse(analysis: Analysis, body: bytes) -> Request:
     if not isinstance(document, dict):
         raise invalid([((), "The body must be a JSON object.")])
     try:
-        return analysis.request.model_validate(document, strict=True)
+        return model.model_validate(document, strict=True)
     except ValidationError as error:
         raise invalid(faults_in(error.errors(include_url=False, include_input=False))) from None
 

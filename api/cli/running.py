@@ -2,7 +2,7 @@
 
 import json
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ import typer
 
 from api.cli.client import Client, Document
 from api.cli.display import progress_bar, show_answer
-from api.cli.request_file import read_bytes, with_datasets
+from api.cli.request_file import as_typed, read_bytes, with_datasets
 from api.cli.saving import make_folder, save
 from api.cli.stack import private_stack
 from api.cli.terminal import CommandFailed, Exit, can_show, tell
@@ -31,13 +31,22 @@ _TIMEOUT = httpx.Timeout(180, connect=5)
 def run(
     analysis: AnalysisName,
     request: Annotated[Path, typer.Argument(help="A JSON file, or - for standard input.", allow_dash=True)],
+    more_data: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILES]", help="More files after --data, as from *.csv.")
+    ] = None,
     url: Annotated[
         str | None, typer.Option(help="A running service; without it, a private one starts.")
     ] = None,
     api_key: Annotated[str | None, typer.Option(envvar="HDDMECH_API_KEY", help="The key for --url.")] = None,
-    data: Annotated[list[Path] | None, typer.Option(help="A measurement file, to upload as `data`.")] = None,
+    data: Annotated[
+        list[Path] | None,
+        typer.Option(
+            help="A measurement file, or a folder of them, to upload as `data`. Repeat it for more."
+        ),
+    ] = None,
     read_as: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="How to read --data, such as sheet=2.")
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="How to read --data, such as sheet=2 or layout=long."),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="A folder for the result, report and tables.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the whole job as JSON.")] = False,
@@ -45,11 +54,15 @@ def run(
     """Submit a request and wait. Exit code: 0 succeeded, 1 failed, 2 refused, 3 no service."""
     name = _known(analysis).name
     body = read_bytes(request)
+    if more_data and len(data or []) != 1:
+        raise CommandFailed(
+            f"What is {more_data[0]} for? Write --data once before all files, or before each.", Exit.REFUSED
+        )
     if out:
         make_folder(out)
     with _connected(url, api_key) as client:
         if data:
-            body = with_datasets(body, data, partial(_upload, client, read_as or []))
+            body = with_datasets(body, [*data, *(more_data or [])], partial(_upload, client, read_as or []))
         job = _solve(client, name, body)
         _conclude(client, job, out, as_json)
 
@@ -107,11 +120,12 @@ def _http(url: str, key: str | None) -> httpx.Client:
     return httpx.Client(base_url=address, headers=headers, timeout=_TIMEOUT, trust_env=not is_local)
 
 
-def _upload(client: Client, read_as: list[str], file: Path) -> str:
-    options = {name: value for name, _, value in (option.partition("=") for option in read_as)}
-    dataset = client.upload(read_bytes(file), options)
+def _upload(client: Client, read_as: list[str], files: Sequence[Path]) -> str:
+    options = {name: value for name, _, value in (as_typed(option).partition("=") for option in read_as)}
+    dataset = client.upload([(as_typed(file.name), read_bytes(file)) for file in files], options)
     how = ", ".join(f"{name} {value!r}" for name, value in dataset["read_as"].items() if value is not None)
-    tell(f"Read {file}: {how}")
+    what = files[0] if len(files) == 1 else f"{len(files)} files, from {files[0]} to {files[-1]}"
+    tell(f"Read {what}: {how}")
     for warning in dataset["warnings"]:
         tell(f"Warning ({warning['code']}): {warning['detail']}")
     return dataset["id"]

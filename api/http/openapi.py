@@ -23,12 +23,18 @@ def describe(app: FastAPI) -> dict[str, Any]:
         name: schemas[name] for name in sorted(schemas) if name not in _FASTAPI_ERROR_SCHEMAS
     }
     components["securitySchemes"] = {
-        "api_key": {"type": "http", "scheme": "bearer", "description": "Needed if the service has keys."}
+        "api_key": {"type": "http", "scheme": "bearer", "description": "Needed if the service has keys."},
+        "api_key_header": {
+            "type": "apiKey",
+            "in": "header",
+            "name": "X-API-Key",
+            "description": "Another way to send the same key.",
+        },
     }
     for path, operations in document["paths"].items():
         for operation in operations.values():
             if needs_key(path):
-                operation["security"] = [{"api_key": []}, {}]
+                operation["security"] = [{"api_key": []}, {"api_key_header": []}, {}]
             # FastAPI adds its own 422 to every route with a parameter, even one that cannot be wrong.
             if "application/json" in operation["responses"].get("422", {}).get("content", {}):
                 del operation["responses"]["422"]

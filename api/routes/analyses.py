@@ -9,7 +9,8 @@ from fastapi import APIRouter, Request, Response
 
 from api import submission
 from api.documents import job_response, path_of
-from api.http.bodies import media_type, read_body
+from api.http.bodies import read_json_text
+from api.http.links import link
 from api.http.problems import Refusal, documented, interrupted
 from api.offload import HelperFailed
 from api.services import Services, client_of, services_of
@@ -59,7 +60,7 @@ async def list_analyses() -> AnalysisList:
     """The analyses that can be submitted."""
     return AnalysisList(
         items=[
-            AnalysisInfo(name=a.name, summary=a.summary, path=f"/v1/{a.name}", queue=a.queue)
+            AnalysisInfo(name=a.name, summary=a.summary, path=link(f"/v1/{a.name}"), queue=a.queue)
             for a in CATALOG.values()
         ]
     )
@@ -68,9 +69,10 @@ async def list_analyses() -> AnalysisList:
 def _submit_route(analysis: Analysis) -> Callable[[Request], Awaitable[Response]]:
     # The body is read by hand: FastAPI's own reading has no limits and coerces types.
     async def submit(request: Request) -> Response:
-        services, client, key = services_of(request), client_of(request), _idempotency_key(request)
-        _require_json(request)
-        validated = await _validate(services, analysis, await read_body(request, MAX_REQUEST_BYTES))
+        services = services_of(request)
+        client = client_of(request)
+        key = _idempotency_key(request)
+        validated = await _validate(services, analysis, await read_json_text(request, MAX_REQUEST_BYTES))
         job = await submission.submit(services, client, analysis, validated, key)
         logs.job_id.set(job.id)
         if wait_s := preferred_wait_s(request):
@@ -89,12 +91,6 @@ async def _validate(services: Services, analysis: Analysis, body: bytes) -> Vali
             return await services.validation_pool.run(validate, analysis, body)
         except HelperFailed:
             raise interrupted("Checking the request") from None
-
-
-def _require_json(request: Request) -> None:
-    kind = media_type(request)
-    if kind not in ("", "application/json") and not kind.endswith("+json"):
-        raise Refusal(415, code="unsupported_media_type", detail="Send 'Content-Type: application/json'.")
 
 
 def _idempotency_key(request: Request) -> str | None:

@@ -5,11 +5,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from api.http.bodies import read_upload
 from api.http.links import link
 from api.http.problems import Refusal, documented, not_found
+from api.http.uploads import Upload, declared_encoding, read_upload
 from api.offload import TIMEOUT_S, HelperFailed
-from api.readers import MAX_FILE_BYTES, UnreadableFile, read_file
+from api.readers import MAX_FILE_BYTES, MAX_FILES, UnreadableFile, UploadedFile, read_files
 from api.services import client_of, services_of
 from schemas.datasets import Dataset, DatasetContent, ReadOptions
 from workers.logs import log
@@ -39,9 +39,9 @@ async def create_dataset(request: Request, options: Annotated[ReadOptions, Query
     """Upload CSV, TSV, xlsx, xls or Q-DAS DFQ, recognized by content. The reply says how it was read."""
     services = services_of(request)
     with services.reader_pool.admit():
-        file = await read_upload(request, MAX_FILE_BYTES)
+        uploads = await read_upload(request, MAX_FILE_BYTES, MAX_FILES)
         try:
-            content, columns = await services.reader_pool.run(_in_helper, file, options)
+            content, columns = await services.reader_pool.run(_in_helper, uploads, options)
         except UnreadableFile as error:
             raise Refusal(413 if error.too_large else 422, code=error.code, detail=error.detail) from None
         except HelperFailed:
@@ -52,7 +52,7 @@ async def create_dataset(request: Request, options: Annotated[ReadOptions, Query
         dataset = Dataset(id=new_id(), created_at=now, expires_at=expires_at, **dict(content))
         document = dataset.model_dump_json()
         await services.datasets.put(client_of(request), dataset.id, document, columns, expires_at)
-    log("dataset_stored", dataset_id=dataset.id, file_bytes=len(file))
+    log("dataset_stored", dataset_id=dataset.id, file_bytes=sum(len(file.content) for file in uploads))
     return Response(document, 201, {"Location": link(f"/v1/datasets/{dataset.id}")}, "application/json")
 
 
@@ -73,6 +73,7 @@ async def delete_dataset(request: Request, dataset_id: DatasetId) -> Response:
     return Response(status_code=204)
 
 
-def _in_helper(file: bytes, options: ReadOptions) -> tuple[DatasetContent, dict[str, bytes]]:
-    read = read_file(file, options)
+def _in_helper(uploads: list[Upload], options: ReadOptions) -> tuple[DatasetContent, dict[str, bytes]]:
+    options = options.model_copy(update={"encoding": options.encoding or declared_encoding(uploads)})
+    read = read_files([UploadedFile(file.name, file.content) for file in uploads], options)
     return read.content, {column.name: pack_columns([column]) for column in read.columns}

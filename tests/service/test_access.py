@@ -1,9 +1,16 @@
 """Keys, and what one client can see of another."""
 
-import pytest
+import asyncio
 
+import httpx
+import pytest
+from fastapi.routing import iter_route_contexts
+
+from api.app import create_app
 from benchmarks import work
 from benchmarks.harness import hddmech
+from schemas.catalog import CATALOG
+from workers.settings import Settings
 
 
 @pytest.mark.parametrize(
@@ -15,6 +22,47 @@ def test_a_wrong_key_is_401(unmanned, path, authorization):
 
     assert (response.status_code, response.json()["code"]) == (401, "unauthorized")
     assert response.headers["WWW-Authenticate"] == "Bearer"
+
+
+def test_the_key_may_come_as_x_api_key(unmanned):
+    job = unmanned.mes.submit(*work.quick())
+    stranger = unmanned.client(unmanned.mes.url)
+
+    def status(**headers):
+        return stranger.get(job["links"]["self"], headers={"X-API-Key": "mes-secret"} | headers).status_code
+
+    assert status() == 200
+    assert status(Authorization="Basic bG9naW46cHJveHk=") == 200
+    assert status(**{"X-API-Key": "lab-secret"}) == 404
+    assert status(**{"X-API-Key": "mes"}) == 401
+
+
+@pytest.mark.parametrize("root_path", ["", "/hddmech", "/v1"])
+def test_every_route_needs_a_key_unless_it_is_listed_here(root_path):
+    app = create_app(Settings(redis_url="unix:///unused", api_keys="mes:key", root_path=root_path))
+    app.add_api_route("/added-later", lambda: None)
+    routes = [
+        (method, route.path) for route in iter_route_contexts(app.routes) for method in route.methods or ()
+    ]
+
+    async def open_paths(prefix):
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://127.0.0.1") as http:
+            return {
+                path for verb, path in routes if (await http.request(verb, prefix + path)).status_code != 401
+            }
+
+    listed = {
+        "/",
+        "/healthz",
+        "/readyz",
+        "/docs",
+        "/docs/oauth2-redirect",
+        "/openapi.json",
+        "/shared/{token}",
+    }
+    assert len(routes) > len(CATALOG) + len(listed)
+    assert asyncio.run(open_paths("")) == listed
+    assert asyncio.run(open_paths(root_path)) <= listed
 
 
 def test_health_and_docs_need_no_key(unmanned):

@@ -1,12 +1,14 @@
 """`hddmech run` and `hddmech example`."""
 
 import json
+import re
 import signal
+import subprocess
 
 import pytest
 
 from benchmarks import work
-from benchmarks.harness import HDDMECH, free_port, hddmech, until
+from benchmarks.harness import HDDMECH, environment, free_port, hddmech, until
 from schemas.catalog import CATALOG
 from workers.supervision.processes import is_alive
 
@@ -34,6 +36,38 @@ def test_data_file_is_uploaded(api, tmp_path):
 
     assert ran.returncode == 0, ran.stderr
     assert "4.765" in ran.stdout
+
+
+@pytest.mark.parametrize(
+    "data", [["lot"], ["lot/p1.csv", "lot/p2.csv", "lot/p10.csv"]], ids=["folder", "files"]
+)
+def test_several_files_are_joined_in_order(api, tmp_path, data):
+    (tmp_path / "lot").mkdir()
+    (tmp_path / "lot" / ".notes").write_text("not a measurement")
+    for number, values in {1: "1.0\n2.0", 2: "3.0\n4.0", 10: "5.0\n6.0"}.items():
+        (tmp_path / "lot" / f"p{number}.csv").write_text(f"bore\n{values}\n")
+    request = json.dumps({"column": "bore", "limits": {"upper": 9}})
+    options = ["--data", *data, "--read-as", "layout=columns", "--url", api.url, "--json"]
+    ran = hddmech("run", "tolerance/capability", "-", *options, input=request, cwd=tmp_path)
+
+    assert ran.returncode == 0, ran.stderr
+    # Only in this order is every moving range 1, which makes the within sigma 1 / d2.
+    assert json.loads(ran.stdout)["result"]["cpk"] == pytest.approx((9 - 3.5) * 1.128 / 3, rel=1e-3)
+
+
+def test_output_under_an_ascii_locale(api, tmp_path):
+    request = json.dumps({"column": "รู", "limits": {"lower": 4.7, "upper": 4.8}})
+    (tmp_path / "ล็อต.csv").write_text("รู (µm)\n4.766\n4.764\n4.768\n4.762\n", encoding="utf-8")
+    ran = subprocess.run(
+        [HDDMECH, "run", "tolerance/capability", "-", "--data", "ล็อต.csv", "--url", api.url],
+        input=request.encode(),
+        env=environment() | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
+        cwd=tmp_path,
+        capture_output=True,
+    )
+
+    assert ran.returncode == 0, ran.stderr
+    assert re.search(r"4\.765\d* um", ran.stdout.decode("ascii"))
 
 
 @pytest.mark.parametrize(
