@@ -11,8 +11,9 @@ import numpy as np
 from scipy.fft import rfft
 from threadpoolctl import threadpool_limits
 
-from benchmarks.nrro_baselines import Floats, Problem, fsolve_each_step, vectorized_newton
+from benchmarks.nrro_baselines import Problem, fsolve_each_step, vectorized_newton
 from benchmarks.timing import best_seconds, report
+from schemas.arrays import Floats
 from schemas.nrro import NrroLotRequest, NrroSimulateRequest, NrroSweepRequest
 from solvers import nrro
 from solvers.common.threads import ordered_map
@@ -22,7 +23,9 @@ from solvers.nrro.model.motion import AngleSteps, solve_motion
 from solvers.nrro.model.preload import apply_preload
 from solvers.nrro.model.waves import combine_sources
 
-SAMPLES_PER_REVOLUTION, USUAL_REVOLUTIONS, USUAL_BEARINGS = 256, 64, 2000
+SAMPLES_PER_REVOLUTION = 256
+USUAL_REVOLUTIONS = 64
+USUAL_BEARINGS = 2000
 AGREEMENT_NM = 1e-3
 RACES = ("inner", "outer")
 RUNNING: dict[str, Any] = {
@@ -71,7 +74,7 @@ def time_sweep(revolutions: int, baseline: Callable[[Problem], Floats] | None = 
 
     def run() -> Floats:
         if baseline is None:
-            motion = solve_motion(bearing, waves, AngleSteps(np.zeros(3), step, steps))[0] * 1e6
+            motion = solve_motion(bearing, waves, AngleSteps(np.zeros(3), step, steps)).position * 1e6
         else:
             motion = baseline(Problem(bearing, waves, 2 * np.pi * np.outer(np.arange(steps), step)))
         np.abs(rfft(motion[::2]))
@@ -121,7 +124,8 @@ def at_ten_times_the_size() -> None:
         f"Lot of {USUAL_BEARINGS}": [partial(nrro.lot, lot_of(n * USUAL_BEARINGS)) for n in (1, 10)],
     }
     for name, jobs in sizes.items():
-        (short, long), (small, large) = best_seconds(*jobs, rounds=3), map(_peak_megabytes, jobs)
+        (short, long) = best_seconds(*jobs, rounds=3)
+        (small, large) = map(_peak_megabytes, jobs)
         print(
             f"{name}, and ten times that: {short * 1e3:.4g} and {long * 1e3:.4g} ms ({long / short:.1f}x), "
             f"{small:.1f} and {large:.1f} MB"

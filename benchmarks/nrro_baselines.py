@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import fsolve
 
+from schemas.arrays import Floats
 from solvers.nrro.model.preload import PreloadedBearing
 from solvers.nrro.model.waves import Waves
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -26,12 +24,12 @@ class Problem:
         seats = np.outer(np.exp(1j * self.angles[:, 1]), np.exp(2j * np.pi * np.arange(count) / count))
         # One exponential for each order and a matrix product, not a cosine for each order and ball.
         proud = (np.exp(1j * (self.angles @ self.waves.harmonics.T)) @ self.waves.weights).real
-        return seats.real.copy(), seats.imag.copy(), (self.bearing.offset - proud) * 1e6
+        return seats.real.copy(), seats.imag.copy(), (self.bearing.groove_distance - proud) * 1e6
 
     def constants(self) -> tuple[float, float, float]:
         """The radial and axial distance of the preloaded groove centres, and Hertz's constant."""
         bearing = self.bearing
-        distance = (bearing.offset + bearing.approach) * 1e6
+        distance = (bearing.groove_distance + bearing.approach) * 1e6
         spring = bearing.ball_load / (bearing.approach * 1e6) ** 1.5
         return distance * np.cos(bearing.contact_angle), distance * np.sin(bearing.contact_angle), spring
 
@@ -42,15 +40,20 @@ def vectorized_newton(problem: Problem) -> Floats:
     rest_radial, rest_axial, spring = problem.constants()
     shift = np.zeros((len(gap), 3))
     for _ in range(30):
-        radial, axial = rest_radial + shift[:, :1] * cos + shift[:, 1:2] * sin, rest_axial + shift[:, 2:]
+        radial = rest_radial + shift[:, :1] * cos + shift[:, 1:2] * sin
+        axial = rest_axial + shift[:, 2:]
         distance = np.sqrt(radial**2 + axial**2)
         squeeze = np.maximum(distance - gap, 0)
         root = spring * np.sqrt(squeeze)
         across = root * squeeze / distance
         along = (1.5 * root - across) / distance**2
-        push, rr, rz = across * radial, across + along * radial**2, along * radial * axial
+        push = across * radial
+        rr = across + along * radial**2
+        rz = along * radial * axial
         force = [_dot(push, cos), _dot(push, sin), across.sum(axis=1) * axial[:, 0] - problem.bearing.preload]
-        xy, xz, yz = _dot(rr * cos, sin), _dot(rz, cos), _dot(rz, sin)
+        xy = _dot(rr * cos, sin)
+        xz = _dot(rz, cos)
+        yz = _dot(rz, sin)
         zz = (across + along * axial**2).sum(axis=1)
         stiffness = np.array([[_dot(rr * cos, cos), xy, xz], [xy, _dot(rr * sin, sin), yz], [xz, yz, zz]])
         step = np.linalg.solve(stiffness.T, np.array(force).T[:, :, None])[:, :, 0]
@@ -65,7 +68,8 @@ def fsolve_each_step(problem: Problem) -> Floats:
     rest_radial, rest_axial, spring = problem.constants()
 
     def force(shift: Floats, cos: Floats, sin: Floats, gap: Floats) -> list[float]:
-        radial, axial = rest_radial + shift[0] * cos + shift[1] * sin, rest_axial + shift[2]
+        radial = rest_radial + shift[0] * cos + shift[1] * sin
+        axial = rest_axial + shift[2]
         distance = np.hypot(radial, axial)
         across = spring * np.maximum(distance - gap, 0) ** 1.5 / distance
         push = across * radial

@@ -1,14 +1,14 @@
 """Measured columns in the units that an analysis needs."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from schemas.arrays import Floats
 from schemas.base import refuse
 from schemas.datasets.column import Column
 from schemas.datasets.units import conversion_factor
 
 
-def values_in(unit: str, column: Column, field: str) -> NDArray[np.float64]:
+def values_in(unit: str, column: Column, field: str) -> Floats:
     """The column in `unit`, or a refusal of `field`."""
     if column.unit is None:
         refuse(
@@ -21,7 +21,7 @@ def values_in(unit: str, column: Column, field: str) -> NDArray[np.float64]:
         return column.values * factor
 
 
-def complete_rows(*columns: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+def complete_rows(*columns: Floats) -> list[Floats]:
     """The rows in which no cell is empty. A column that ends early is empty from there on."""
     rows = min(len(column) for column in columns)
     filled = ~np.any([np.isnan(column[:rows]) for column in columns], axis=0)

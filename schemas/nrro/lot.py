@@ -4,12 +4,13 @@ import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import model_validator
 
+from schemas.arrays import Floats
 from schemas.base import Input, Output, Result, SeededRequest, about, refuse
 from schemas.nrro.bearing import HOLD_DESCRIPTION, Hold, Surface
-from schemas.nrro.simulate import BearingField, OperationField, step_seconds
+from schemas.nrro.sampling import step_seconds
+from schemas.nrro.simulate import BearingField, OperationField
 from schemas.nrro.waviness import MAX_AMPLITUDE_UM, MAX_ORDER, SurfaceField, check_order
 
 MAX_BEARINGS = 10_000_000
@@ -19,9 +20,7 @@ MAX_SCORE = 5.0
 Shape = Literal["normal", "uniform", "lognormal"]
 
 
-def spread_values(
-    shape: Shape, mean: float, sigma: float, scores: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def spread_values(shape: Shape, mean: float, sigma: float, scores: Floats) -> Floats:
     """Values with this mean and sigma, from scores of mean 0 and sigma 1: uniform ones, or else normal."""
     if shape != "lognormal" or sigma == 0:
         return mean + sigma * scores
@@ -32,8 +31,8 @@ def spread_values(
 def _check_stays_positive(field: str | tuple[str, ...], shape: Shape, mean: float, sigma: float) -> None:
     most = mean * {"normal": 1 / 3, "uniform": 1 / math.sqrt(3), "lognormal": 3.0}[shape]
     if sigma > most:
-        advice = "" if shape == "lognormal" else " Wider, it would go below zero: use 'lognormal'."
-        refuse(field, f"About a mean of {mean:.4g}, a {shape} sigma is {most:.4g} at most.{advice}")
+        advice = "" if shape == "lognormal" else " A wider one goes below zero, so use 'lognormal'."
+        refuse(field, f"With a mean of {mean:.4g}, a {shape} sigma can be at most {most:.4g}.{advice}")
 
 
 class LotWaviness(Input):
@@ -55,7 +54,12 @@ class LotWaviness(Input):
     ] = "rayleigh"
     sigma_um: Annotated[
         float | None,
-        about("Of the amplitude of `order`; not for `rayleigh` or `fixed`.", 0.01, ge=0, le=MAX_AMPLITUDE_UM),
+        about(
+            "Sigma of the amplitude of `order`. Not for `rayleigh` or `fixed`.",
+            0.01,
+            ge=0,
+            le=MAX_AMPLITUDE_UM,
+        ),
     ] = None
 
     @model_validator(mode="after")
@@ -74,7 +78,8 @@ class LotWaviness(Input):
             _check_stays_positive("sigma_um", self.distribution, self.amplitude_um, self.sigma_um)
         return self
 
-    def _orders(self) -> range:
+    @property
+    def orders(self) -> range:
         return range(self.order, (self.last_order or self.order) + 1)
 
 
@@ -84,7 +89,7 @@ class LotSpread(Input):
     sigma: Annotated[float, about("Standard deviation.", 0.5, ge=0, le=1e6)]
     distribution: Annotated[Shape, about("Its shape. `uniform` spans ±√3 sigma.", "normal")] = "normal"
 
-    def _extremes(self, mean: float) -> tuple[float, float]:
+    def extremes(self, mean: float) -> tuple[float, float]:
         """The least and greatest draw of a positive quantity."""
         reach = math.sqrt(3) if self.distribution == "uniform" else MAX_SCORE
         least, most = spread_values(self.distribution, mean, self.sigma, np.array([-reach, reach]))
@@ -95,26 +100,32 @@ class LotScatter(Input):
     """How sizes and loads differ from bearing to bearing. What is left out does not vary."""
 
     ball_size_um: Annotated[
-        LotSpread | None, about("Of each ball's diameter, drawn ball by ball.", {"sigma": 0.02})
+        LotSpread | None, about("Scatter of the diameter, drawn for each ball.", {"sigma": 0.02})
     ] = None
     radial_clearance_um: Annotated[
-        LotSpread | None, about("About the bearing's own clearance.", {"sigma": 0.5})
+        LotSpread | None, about("Scatter about the bearing's own clearance.", {"sigma": 0.5})
     ] = None
-    preload_n: Annotated[LotSpread | None, about("About the operation's preload.", {"sigma": 1})] = None
+    preload_n: Annotated[LotSpread | None, about("Scatter about the operation's preload.", {"sigma": 1})] = (
+        None
+    )
     hold: Annotated[Hold, about(HOLD_DESCRIPTION, "groove_radii")] = "groove_radii"
 
     @model_validator(mode="after")
     def _ball_sizes_are_centred(self) -> Self:
         if self.ball_size_um and self.ball_size_um.distribution == "lognormal":
-            refuse(("ball_size_um", "distribution"), "A size error has either sign: use normal or uniform.")
+            refuse(("ball_size_um", "distribution"), "A size error can be negative. Use normal or uniform.")
         return self
 
 
 class LotLimits(Input):
     """A bearing passes when it is within every limit that is given."""
 
-    radial_nrro_rms_nm: Annotated[float | None, about("Most radial rms.", 25, ge=1e-3, le=1e9)] = None
-    axial_nrro_rms_nm: Annotated[float | None, about("Most axial rms.", 60, ge=1e-3, le=1e9)] = None
+    radial_nrro_rms_nm: Annotated[
+        float | None, about("The highest radial rms allowed.", 25, ge=1e-3, le=1e9)
+    ] = None
+    axial_nrro_rms_nm: Annotated[
+        float | None, about("The highest axial rms allowed.", 60, ge=1e-3, le=1e9)
+    ] = None
 
 
 class NrroLotRequest(SeededRequest):
@@ -125,7 +136,7 @@ class NrroLotRequest(SeededRequest):
     waviness: Annotated[
         list[LotWaviness],
         about(
-            "Distributions of waviness. An order of a surface stands in one entry only.",
+            "Distributions of waviness. An order of a surface may be in one entry only.",
             [{"surface": "outer", "order": 2, "last_order": 20, "amplitude_um": 0.05, "exponent": 1.5}],
             max_length=3 * MAX_ORDER,
         ),
@@ -137,7 +148,9 @@ class NrroLotRequest(SeededRequest):
         LotLimits()
     )
     bearings: Annotated[int, about("How many to draw.", 2000, ge=2, le=MAX_BEARINGS)] = 2000
-    confidence_percent: Annotated[float, about("Of the yield's interval.", 95, ge=50, le=99.999)] = 95.0
+    confidence_percent: Annotated[
+        float, about("Confidence level of the yield's interval.", 95, ge=50, le=99.999)
+    ] = 95.0
 
     work_field = ("bearings",)
 
@@ -145,7 +158,7 @@ class NrroLotRequest(SeededRequest):
     def _orders_stand_once(self) -> Self:
         seen: set[tuple[Surface, int]] = set()
         for index, entry in enumerate(self.waviness):
-            for order in entry._orders():
+            for order in entry.orders:
                 if (entry.surface, order) in seen:
                     refuse(("waviness", index), f"Order {order} of this surface is in an earlier entry too.")
                 seen.add((entry.surface, order))
@@ -157,17 +170,18 @@ class NrroLotRequest(SeededRequest):
             at = ("scatter", "preload_n", "sigma")
             _check_stays_positive(at, spread.distribution, self.operation.preload_n, spread.sigma)
         if spread := self.scatter.radial_clearance_um:
-            at, nominal = ("scatter", "radial_clearance_um", "sigma"), self.bearing._clearance_um()
+            at = ("scatter", "radial_clearance_um", "sigma")
+            nominal = self.bearing.clearance_um
             _check_stays_positive(at, spread.distribution, nominal, spread.sigma)
             try:
-                for clearance in spread._extremes(nominal):
-                    self.bearing._grooves_at(clearance, self.scatter.hold)
+                for clearance in spread.extremes(nominal):
+                    self.bearing.grooves(clearance, self.scatter.hold)
             except ValueError as fault:
-                refuse(at, f"The tail of this scatter is impossible. {fault}")
+                refuse(at, f"This scatter reaches bearings that cannot exist. {fault}")
         return self
 
     def estimated_seconds(self) -> float:
-        waves = sum(len(entry._orders()) for entry in self.waviness)
+        waves = sum(len(entry.orders) for entry in self.waviness)
         # A bearing usually takes 512 to 4,096 steps; only the pilot batch can tell how many.
         steps = 4e5 + self.bearings * max(2048, 8 * waves)
         return steps * step_seconds(self.bearing.ball_count, waves)
@@ -188,17 +202,19 @@ class LotRunout(Output):
     min_nm: Annotated[float, about("The best bearing.", 4.3)]
     max_nm: Annotated[float, about("The worst bearing.", 31.9)]
     quantiles: Annotated[list[LotQuantile], about("At 1, 5, 50, 95, 99 and 99.865 percent.", [])]
-    rejected: Annotated[int | None, about("Bearings over this direction's limit; null with no limit.", 18)]
+    rejected: Annotated[int | None, about("Bearings over this direction's limit, if it has one.", 18)]
     clearance_correlation: Annotated[
-        float | None, about("With the clearance; null if either is fixed.", 0.01)
+        float | None, about("Correlation with the clearance, or null if either is fixed.", 0.01)
     ]
-    preload_correlation: Annotated[float | None, about("With the preload; null if either is fixed.", -0.02)]
+    preload_correlation: Annotated[
+        float | None, about("Correlation with the preload, or null if either is fixed.", -0.02)
+    ]
 
 
 class LotYield(Output):
     """The share of bearings within the limits."""
 
-    percent: Annotated[float, about("Of the bearings drawn.", 97.2)]
+    percent: Annotated[float, about("Share of the bearings drawn.", 97.2)]
     interval_percent: Annotated[
         list[float], about("Low and high end, by Clopper and Pearson, at `confidence_percent`.", [96.4, 97.9])
     ]
@@ -209,9 +225,9 @@ class LotYield(Output):
 class LotCause(Output):
     """One source of the lot's NRRO."""
 
-    name: Annotated[str, about("In words.", "outer order 5")]
+    name: Annotated[str, about("The cause in words.", "outer order 5")]
     surface: Annotated[Surface | None, about("Null for what the orders add by acting together.", "outer")]
-    order: Annotated[int | None, about("0 for ball size.", 5)]
+    order: Annotated[int | None, about("The order. Ball size has order 0.", 5)]
     radial_share_percent: Annotated[float, about("Its share of the mean square radial NRRO.", 31)]
     axial_share_percent: Annotated[float, about("Its share of the mean square axial NRRO.", 0)]
     rejects: Annotated[int, about("Rejected bearings in which it is the largest part of the fault.", 22)]
@@ -235,7 +251,7 @@ class NrroLotResult(Result):
     bearings: Annotated[int, about("How many were drawn.", 2000)]
     radial: Annotated[LotRunout, about("Radial NRRO.", _RUNOUT_EXAMPLE)]
     axial: Annotated[LotRunout, about("Axial NRRO.", _RUNOUT_EXAMPLE)]
-    lot_yield: Annotated[LotYield | None, about("Null with no limits.", None)]
+    lot_yield: Annotated[LotYield | None, about("The yield, or null if there are no limits.", None)]
     causes: Annotated[list[LotCause], about("The 20 largest: by rejects, then by mean square.", [])]
     contact_loss_percent: Annotated[float, about("Bearings in which a ball is ever unloaded.", 0)]
     discretization_error: Annotated[

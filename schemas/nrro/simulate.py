@@ -3,21 +3,21 @@
 import math
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from schemas.base import Input, Output, Request, Result, about, refuse
-from schemas.nrro.bearing import MAX_BALLS, BallBearing, BallBearingOperation, Surface
-from schemas.nrro.lines import first_order_lines, rolling_rates
+from schemas.base import Output, Request, Result, about, refuse
+from schemas.nrro.bearing import BallBearing, BallBearingOperation, Surface
+from schemas.nrro.sampling import RunoutSampling as RunoutSampling
+from schemas.nrro.sampling import estimated_steps, highest_line_bound, step_seconds
 from schemas.nrro.waviness import (
-    MAX_AMPLITUDE_UM,
-    USUAL_TRACE_ORDER,
-    MeasuredWaviness,
-    Waviness,
+    BallSizeErrorsField,
+    MeasuredWavinessField,
     WavinessAsRead,
+    WavinessField,
+    check_ball_numbers,
+    estimated_waves,
 )
 
-MAX_STEPS = 2**22
-MAX_WAVINESS_ENTRIES = 2000
 MAX_SOURCES_ALONE = 100
 
 BearingField = Annotated[
@@ -42,96 +42,41 @@ ContactPressure = Annotated[float, about("The highest Hertz pressure on any ball
 MeasuredAsRead = Annotated[list[WavinessAsRead], about("How each measured surface was read.", [])]
 
 
-def step_seconds(ball_count: int, waves: int) -> float:
-    """About what one instant costs, with `waves` orders passing each ball."""
-    return 20e-9 + ball_count * (12e-9 + 0.2e-9 * waves)
-
-
-class RunoutSampling(Input):
-    """The simulated record. It sets the time signal and the peak-to-peak values, not the lines or the rms."""
-
-    revolutions: Annotated[
-        int | None, about("Turns of the shaft. Omitted: enough to separate the lines.", 64, ge=1, le=2**18)
-    ] = None
-    samples_per_revolution: Annotated[
-        int | None, about("Omitted: enough for the highest line.", 256, ge=4, le=2**18)
-    ] = None
-
-    @model_validator(mode="after")
-    def _is_bounded(self) -> Self:
-        if (self.revolutions or 1) * (self.samples_per_revolution or 1) > MAX_STEPS:
-            refuse("revolutions", f"A record holds at most {MAX_STEPS} samples.")
-        return self
-
-    def _steps(self) -> int:
-        """The record's length, with usual values for what the solver is left to choose."""
-        return min((self.revolutions or 64) * (self.samples_per_revolution or 256), MAX_STEPS)
-
-
 class WavyBearingRequest(Request):
     """A bearing with known errors of form."""
 
     bearing: BearingField
     operation: OperationField
-    waviness: Annotated[
-        list[Waviness],
-        about(
-            "Waviness, order by order. Entries add up.",
-            [{"surface": "outer", "order": 5, "amplitude_um": 0.1}],
-            max_length=MAX_WAVINESS_ENTRIES,
-        ),
-    ] = []
-    measured_waviness: Annotated[
-        list[MeasuredWaviness],
-        about("Roundness traces or tables of orders. They add to `waviness`.", [], max_length=32),
-    ] = []
-    ball_size_errors_um: Annotated[
-        list[Annotated[float, Field(ge=-MAX_AMPLITUDE_UM, le=MAX_AMPLITUDE_UM)]],
-        about("The error of each ball's diameter, or empty.", [0.1, 0, 0, 0, 0, 0], max_length=MAX_BALLS),
-    ] = []
+    waviness: WavinessField = []
+    measured_waviness: MeasuredWavinessField = []
+    ball_size_errors_um: BallSizeErrorsField = []
     sampling: Annotated[
         RunoutSampling | None,
-        about("The simulated record. Omitted, it suits the lines.", {"revolutions": 64}),
+        about("The simulated record. By default it is chosen to suit the lines.", {"revolutions": 64}),
     ] = None
 
     @model_validator(mode="after")
     def _errors_suit_the_bearing(self) -> Self:
-        count = self.bearing.ball_count
-        if len(self.ball_size_errors_um) not in (0, count):
-            refuse("ball_size_errors_um", f"Give one value for each of the {count} balls.")
-        for field in ("waviness", "measured_waviness"):
-            for index, entry in enumerate(getattr(self, field)):
-                if (entry.ball or 0) > count:
-                    refuse((field, index, "ball"), f"The bearing has {count} balls.")
-        samples = self.sampling and self.sampling.samples_per_revolution
-        if samples and samples <= 2 * (highest := self._highest_line()):
+        check_ball_numbers(self, self.bearing.ball_count)
+        return self
+
+    @model_validator(mode="after")
+    def _does_not_alias(self) -> Self:
+        if self.sampling is None or self.sampling.samples_per_revolution is None:
+            return self
+        highest = highest_line_bound(self.bearing, self.operation.rotating_ring, self.waviness)
+        if self.sampling.samples_per_revolution <= 2 * highest:
             refuse(
                 ("sampling", "samples_per_revolution"),
-                f"This would alias a line near {highest:.3g} cycles a revolution. "
+                f"This is too few samples for a line near {highest:.3g} cycles a revolution. "
                 f"Use {math.ceil(2.5 * highest)} samples or more, or leave the field out.",
             )
         return self
 
-    def _highest_line(self) -> float:
-        """Cycles a revolution, erring low: the loaded angle takes a solve, so the solver checks again."""
-        bearing, turning = self.bearing, self.operation.rotating_ring
-        free = bearing._grooves().free_angle
-        ends = [rolling_rates(bearing, turning, angle) for angle in (free, max(free, math.pi / 4))]
-        return max(
-            (
-                min(abs(line.cycles(rates)) for rates in ends)
-                for wave in self.waviness
-                if wave.amplitude_um
-                for _, line in first_order_lines(wave.surface, wave.order, bearing.ball_count, turning)
-            ),
-            default=0.0,
-        )
-
     def _solve_seconds(self) -> float:
         """One operating point. The more waves there are, the more of their mixtures must be told apart."""
-        waves = len({(wave.surface, wave.order) for wave in self.waviness})
-        waves += sum(entry.max_order or USUAL_TRACE_ORDER for entry in self.measured_waviness)
-        steps = (self.sampling or RunoutSampling())._steps() + min(4e3 * (1 + waves), 2e6)
+        waves = estimated_waves(self)
+        steps = estimated_steps(self.sampling) + min(4e3 * (1 + waves), 2e6)
         return 2e-3 + steps * step_seconds(self.bearing.ball_count, waves)
 
 
@@ -186,9 +131,11 @@ class Runout(Output):
     """The motion in one direction."""
 
     nrro_rms_nm: Annotated[float, about("Long-run rms of the non-repeatable motion.", 34.07)]
-    nrro_peak_to_peak_nm: Annotated[float, about("Its range over the simulated record.", 136.2)]
+    nrro_peak_to_peak_nm: Annotated[
+        float, about("The range of that motion over the simulated record.", 136.2)
+    ]
     rro_peak_to_peak_nm: Annotated[float, about("Range of the motion that repeats each turn.", 0)]
-    lines: Annotated[list[RunoutLine], about("Strongest first; very weak ones are left out.", [])]
+    lines: Annotated[list[RunoutLine], about("The lines, strongest first. Very weak ones are left out.", [])]
 
 
 class RunoutRecord(Output):
@@ -203,8 +150,8 @@ class SourceRunout(Output):
     """What one source of error does when it acts alone."""
 
     surface: Annotated[Surface, about("Where the error is.", "ball")]
-    ball: Annotated[int | None, about("Which ball; null for a race, and for the size errors.", 1)]
-    order: Annotated[int, about("Its order; 0 for the size errors.", 4)]
+    ball: Annotated[int | None, about("Which ball. It is null for a race, and for the size errors.", 1)]
+    order: Annotated[int, about("Its order. The size errors have order 0.", 4)]
     radial_nrro_rms_nm: Annotated[float, about("Long-run radial rms.", 34.07)]
     axial_nrro_rms_nm: Annotated[float, about("Long-run axial rms.", 102.2)]
     radial_lines: Annotated[list[RunoutLine], about("Its five strongest radial lines.", [])]
@@ -224,7 +171,9 @@ Stiffness = Annotated[
 ]
 NaturalFrequencies = Annotated[
     RadialAndAxial | None,
-    about("Of the rotor on that stiffness; null without `rotor_mass_g`.", {"radial": 7100, "axial": 2250}),
+    about(
+        "Natural frequencies of the rotor, or null without `rotor_mass_g`.", {"radial": 7100, "axial": 2250}
+    ),
 ]
 
 
@@ -243,7 +192,7 @@ class NrroSimulateResult(Result):
     peak_contact_pressure_mpa: ContactPressure
     stiffness_n_per_m: Stiffness
     natural_frequencies_hz: NaturalFrequencies
-    frequencies_hz: Annotated[BearingFrequencies, about("At the loaded angle.", FREQUENCIES_EXAMPLE)]
+    frequencies_hz: Annotated[BearingFrequencies, about("At the loaded contact angle.", FREQUENCIES_EXAMPLE)]
     radial: Annotated[Runout, about("What one fixed radial probe sees.", _RUNOUT_EXAMPLE)]
     axial: Annotated[Runout, about("What an axial probe sees.", _RUNOUT_EXAMPLE)]
     sampling: Annotated[

@@ -14,7 +14,7 @@ from schemas.nrro.bearing import (
     MIN_SPEED_RPM,
     Hold,
 )
-from schemas.nrro.lines import parse_label
+from schemas.nrro.labels import label_multiples
 from schemas.nrro.simulate import (
     ContactPressure,
     LoadedAngle,
@@ -48,7 +48,7 @@ class RunoutSweep(Input):
     follow_lines: Annotated[
         list[Annotated[str, StringConstraints(max_length=40)]],
         about(
-            "Labels of lines to report at every point. Empty: the strongest at the first point.",
+            "Labels of lines to report at every point. By default, the strongest at the first point.",
             ["fc", "4fb+fc", "4fb"],
             max_length=MAX_FOLLOWED_LINES,
         ),
@@ -62,17 +62,21 @@ class RunoutSweep(Input):
 
     @model_validator(mode="after")
     def _is_bounded(self) -> Self:
-        points = self._solves() * len(self.speed_rpm or [0])
+        points = self.solve_count * len(self.speed_rpm or [0])
         if points > MAX_POINTS:
-            refuse((), f"These lists make {points} points; the limit is {MAX_POINTS}.")
+            refuse((), f"These lists make {points} points. The limit is {MAX_POINTS}.")
         if points * len(self.follow_lines) > MAX_FOLLOWED_VALUES:
-            refuse("follow_lines", f"Over {points} points, follow {MAX_FOLLOWED_VALUES // points} at most.")
+            refuse(
+                "follow_lines", f"With {points} points, follow at most {MAX_FOLLOWED_VALUES // points} lines."
+            )
         for index, label in enumerate(self.follow_lines):
-            if parse_label(label) is None:
+            if label_multiples(label) is None:
                 refuse(("follow_lines", index), "Name a line by fr, fc and fb, as in '4fb+fc' or '6(fr-fc)'.")
         return self
 
-    def _solves(self) -> int:
+    @property
+    def solve_count(self) -> int:
+        """One solve serves every speed."""
         return len(self.preload_n or [0]) * len(self.radial_clearance_um or [0])
 
 
@@ -89,13 +93,13 @@ class NrroSweepRequest(WavyBearingRequest):
     def _clearances_are_possible(self) -> Self:
         for index, clearance in enumerate(self.sweep.radial_clearance_um or []):
             try:
-                self.bearing._grooves_at(clearance, self.sweep.hold)
+                self.bearing.grooves(clearance, self.sweep.hold)
             except ValueError as fault:
                 refuse(("sweep", "radial_clearance_um", index), str(fault))
         return self
 
     def estimated_seconds(self) -> float:
-        return 0.01 + self.sweep._solves() * self._solve_seconds()
+        return 0.01 + self.sweep.solve_count * self._solve_seconds()
 
 
 class FollowedLine(Output):
@@ -138,10 +142,10 @@ class NrroSweepResult(Result):
     ]
     pareto: Annotated[
         list[int],
-        about("Indexes of the points that no other beats in radial and axial rms, by rising radial.", [0, 2]),
+        about("Indexes of the points where no other point is lower in both rms values.", [0, 2]),
     ]
     best: Annotated[
         RunoutSweepPoint | None,
-        about("The least weighted run-out within the pressure limit; null if no point is within it.", None),
+        about("The point of least weighted run-out within the pressure limit, or null.", None),
     ]
     measured_waviness: MeasuredAsRead

@@ -8,7 +8,8 @@ from pydantic import ValidationError
 
 from schemas.base import pointer
 from schemas.nrro import NrroLotRequest, NrroSimulateRequest, NrroSweepRequest
-from schemas.nrro.lines import Harmonic, Rates, parse_label
+from schemas.nrro.sampling import highest_line_bound
+from solvers.nrro.model.kinematics import Harmonic, Rates, first_order_lines, parse_label, rolling_rates
 from tests.solvers.nrro.bearings import body, wave
 
 NO_CONFORMITIES = {"inner_conformity": None, "outer_conformity": None}
@@ -140,3 +141,14 @@ def test_a_label_reads_back_as_its_line(line):
 @pytest.mark.parametrize("label", ["", "4", "fc fb", "fc-fc", "2.5fr", "fb+", "__import__('os')"])
 def test_other_text_is_no_label(label):
     assert parse_label(label) is None
+
+
+@pytest.mark.parametrize("ring", ["inner", "outer"])
+@pytest.mark.parametrize("surface", ["inner", "outer", "ball"])
+def test_the_bound_at_submit_is_the_solvers_highest_line_at_the_slower_contact_angle(surface, ring):
+    for order in range(0 if surface == "ball" else 1, 15):
+        request = NrroSimulateRequest(**body(waviness=[wave(surface, order)]))
+        ends = [rolling_rates(request.bearing, ring, angle) for angle in np.radians([10, 45])]
+        lines = [line for _, line in first_order_lines(surface, order, 6, ring)]
+        expected = max((min(abs(line.cycles(rates)) for rates in ends) for line in lines), default=0)
+        assert highest_line_bound(request.bearing, ring, request.waviness) == pytest.approx(expected)

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from api.reports import marks
-from api.reports.job import Columns, FinishedJob, Json
-from api.reports.marks import Floats
+from api.reports.job import Columns, FinishedJob, pick
+from schemas.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SIGNAL_TURNS = 8
 _MOST_SAMPLES = 8192
-_MOST_LABELS, _MOST_RRO_LABELS = 20, 6
+_MOST_LABELS = 20
+_MOST_RRO_LABELS = 6
 _LABEL_PITCH = 0.024  # of the axis's width
 SYMBOLS = "fr is the shaft's frequency, fc the cage's and fb a ball's spin"
-_LINE_KINDS = {
+_LINE_KINDS: dict[str, dict[str, Any]] = {
     "NRRO": {"color": marks.BLUE, "marker": "o"},
     "RRO": {"color": marks.INK, "marker": "s"},
     "NRRO, explained": {"color": marks.BLUE, "marker": "o"},
@@ -54,30 +56,45 @@ def _spread(places: Floats, pitch: float) -> Floats:
     return np.clip(rising, pitch / 2, 1 - pitch * len(places)) + steps
 
 
-def _kind(line: Json) -> str:
-    return "RRO" if line["repeatable"] else f"NRRO, {line['status']}" if "status" in line else "NRRO"
+class _Stem(NamedTuple):
+    frequency_hz: float
+    amplitude_nm: float
+    label: str
+    kind: str
+
+    @classmethod
+    def of(cls, line: Any) -> _Stem:
+        """From a simulated or a diagnosed line, as a model or as JSON."""
+        status = pick(line, "status")
+        kind = "RRO" if pick(line, "repeatable") else f"NRRO, {status}" if status else "NRRO"
+        return cls(pick(line, "frequency_hz"), pick(line, "amplitude_nm"), pick(line, "label") or "?", kind)
 
 
-def draw_lines(axes: Axes, lines: list[Json], top_hz: float) -> None:
-    """A stem for each line. The strongest are named above the panel, where names can be set apart."""
+def draw_lines(axes: Axes, lines: Sequence[Any], top_hz: float) -> None:
+    """A stem for each line, given strongest first. `top_hz` is where the frequency axis ends."""
+    stems = [_Stem.of(line) for line in lines]
+    bottom, _ = axes.get_ylim()
     for kind, style in _LINE_KINDS.items():
-        if alike := [line for line in lines if _kind(line) == kind]:
-            hertz, heights = marks.values(alike, "frequency_hz"), marks.values(alike, "amplitude_nm")
-            axes.vlines(hertz, axes.get_ylim()[0], heights, color=style["color"], linewidth=1)
-            axes.plot(hertz, heights, linestyle="", markersize=4, label=kind, clip_on=False, **style)  # type: ignore[arg-type]
-    rro = [line for line in lines if line["repeatable"]][:_MOST_RRO_LABELS]
-    named = (rro + [line for line in lines if not line["repeatable"]])[:_MOST_LABELS]
-    named.sort(key=lambda line: line["frequency_hz"])
-    for line, place in zip(
-        named, _spread(marks.values(named, "frequency_hz") / top_hz, _LABEL_PITCH), strict=True
-    ):
-        hertz = line["frequency_hz"]
-        axes.vlines(
-            hertz, line["amplitude_nm"], axes.get_ylim()[1], color=marks.GREY, linewidth=0.5, linestyle=":"
+        if alike := [stem for stem in stems if stem.kind == kind]:
+            frequencies = [stem.frequency_hz for stem in alike]
+            heights = [stem.amplitude_nm for stem in alike]
+            axes.vlines(frequencies, bottom, heights, color=style["color"], linewidth=1)
+            axes.plot(frequencies, heights, linestyle="", markersize=4, label=kind, clip_on=False, **style)
+    rro = [stem for stem in stems if stem.kind == "RRO"][:_MOST_RRO_LABELS]
+    nrro = [stem for stem in stems if stem.kind != "RRO"]
+    _name_stems(axes, sorted((rro + nrro)[:_MOST_LABELS]), top_hz)
+
+
+def _name_stems(axes: Axes, rising: list[_Stem], top_hz: float) -> None:
+    """The names stand above the panel, where they can be set apart."""
+    _, top = axes.get_ylim()
+    places = _spread(np.array([stem.frequency_hz for stem in rising]) / top_hz, _LABEL_PITCH)
+    leader: dict[str, Any] = {"color": marks.GREY, "linewidth": 0.5}
+    for stem, place in zip(rising, places, strict=True):
+        axes.vlines(stem.frequency_hz, stem.amplitude_nm, top, linestyle=":", **leader)
+        axes.plot(
+            [stem.frequency_hz / top_hz, place], [1, 1.06], clip_on=False, transform=axes.transAxes, **leader
         )
-        leader = {"color": marks.GREY, "linewidth": 0.5, "clip_on": False, "transform": axes.transAxes}
-        axes.plot([hertz / top_hz, place], [1, 1.06], **leader)  # type: ignore[arg-type]
-        label = line["label"] or "?"
         axes.text(
-            place, 1.075, label, rotation=90, ha="center", va="bottom", size=8, transform=axes.transAxes
+            place, 1.075, stem.label, rotation=90, ha="center", va="bottom", size=8, transform=axes.transAxes
         )

@@ -1,34 +1,38 @@
-"""Words that the run-out plots and tables share."""
+"""Words that the run-out plots and tables share. A record here is a model, or the JSON of one."""
 
-from api.reports.job import Json
+from typing import Any
+
+from api.reports.job import pick
 from api.reports.parts import Listing, listing
 from api.reports.wording import quantity, split_unit
+from schemas.nrro import BearingFrequencies, SourceRunout
+from schemas.nrro.bearing import Direction
 
-DIRECTIONS = ("radial", "axial")
+DIRECTIONS: tuple[Direction, ...] = ("radial", "axial")
 SURFACES = {"outer": "outer race", "inner": "inner race", "ball": "ball"}
 
 
-def denoised(nanometres: float) -> float:
+def denoised(value_nm: float) -> float:
     """To the picometre: what lies below is rounding."""
-    return round(nanometres, 3)
+    return round(value_nm, 3)
 
 
-def source_name(source: Json) -> str:
-    if source["surface"] == "ball" and source["ball"] is None:
-        return "ball sizes"
-    return f"{SURFACES[source['surface']]} {source['ball'] or ''}".strip() + f", order {source['order']}"
+def nanometres(value_nm: float) -> str:
+    return quantity(denoised(value_nm), "nm")
 
 
-def nanometres(value: float) -> str:
-    return quantity(denoised(value), "nm")
+def source_name(source: SourceRunout) -> str:
+    if source.surface != "ball":
+        return f"{SURFACES[source.surface]}, order {source.order}"
+    return "ball sizes" if source.ball is None else f"ball {source.ball}, order {source.order}"
 
 
-def nrro_in_words(runout: Json) -> str:
-    return (
-        f"{nanometres(runout['nrro_rms_nm'])} rms, {nanometres(runout['nrro_peak_to_peak_nm'])} peak to peak"
-    )
+def nrro_in_words(runout: Any) -> str:
+    rms = nanometres(pick(runout, "nrro_rms_nm"))
+    peak_to_peak = nanometres(pick(runout, "nrro_peak_to_peak_nm"))
+    return f"{rms} rms, {peak_to_peak} peak to peak"
 
 
-def frequency_listing(result: Json) -> Listing:
-    hertz = result["frequencies_hz"]
-    return listing("Bearing frequencies", [hertz], *((f"{split_unit(name)[0]} (Hz)", name) for name in hertz))
+def frequency_listing(result: Any) -> Listing:
+    columns = [(f"{split_unit(name)[0]} (Hz)", name) for name in BearingFrequencies.model_fields]
+    return listing("Bearing frequencies", [pick(result, "frequencies_hz")], *columns)

@@ -12,9 +12,8 @@ def warm_up() -> None:
     bearing = BallBearing(
         ball_count=3, ball_diameter_mm=2, pitch_diameter_mm=8, contact_angle_deg=15, radial_clearance_um=8
     )
-    find_spectrum(
-        apply_preload(bearing, 10), combine_sources([Source("outer", 2, 1e-8)], bearing.ball_count, "inner")
-    )
+    waves = combine_sources([Source("outer", 2, 1e-8)], bearing.ball_count, "inner")
+    find_spectrum(apply_preload(bearing, 10), waves)
     operation = BallBearingOperation(speed_rpm=3600, preload_n=10)
     waviness = [LotWaviness(surface="outer", order=2, amplitude_um=0.01)]
     lot(NrroLotRequest(bearing=bearing, operation=operation, waviness=waviness, bearings=2, seed=0))

@@ -1,6 +1,5 @@
-"""One bearing at one preload: what simulate and every point of a sweep have in common."""
+"""One bearing at one preload: what a simulation and every point of a sweep have in common."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,75 +7,70 @@ from schemas import Notice
 from schemas.nrro import RadialAndAxial, RunoutSampling
 from schemas.nrro.simulate import WavyBearingRequest
 from solvers.common.reporter import Tick
+from solvers.common.units import GRAM
+from solvers.nrro.model import notices
 from solvers.nrro.model.kinematics import Harmonic, Rates, rolling_rates
-from solvers.nrro.model.motion import Contact, check_fits_groove
-from solvers.nrro.model.notices import (
-    contact_notices,
-    convergence_notices,
-    pressure_notices,
-    resonance_notices,
-    size_notices,
-)
+from solvers.nrro.model.motion import ContactRange, check_fits_groove
 from solvers.nrro.model.preload import PreloadedBearing
-from solvers.nrro.model.record import Record, record
+from solvers.nrro.model.record import Record, simulate_record
 from solvers.nrro.model.spectrum import Spectrum, find_spectrum
 from solvers.nrro.model.waves import Waves
 
-NM = 1e9
+_NOTABLE_LINE = 0.01  # of the strongest; a weaker line near a resonance gets no warning
 
 
 @dataclass(frozen=True)
-class Point:
-    """The motion at any speed: speed scales the frequencies and changes nothing else."""
+class OperatingPoint:
+    """The motion at any speed. The model has no inertia, so speed only scales the frequencies."""
 
     bearing: PreloadedBearing
+    waves: Waves
     rates: Rates
     spectrum: Spectrum
-    contact: Contact
-    notices: list[Notice]
+    record: Record
+
+    @property
+    def contact(self) -> ContactRange:
+        return self.spectrum.contact | self.record.contact
 
     @property
     def peak_pressure(self) -> float:
-        return self.bearing.pressure * math.sqrt(self.contact.most)
+        """The highest Hertz pressure on any ball at any instant, in Pa."""
+        return float(self.bearing.pressure_at(self.contact.most))
 
-    def hertz(self, line: Harmonic, speed_rpm: float) -> float:
-        return abs(line.cycles(self.rates)) * speed_rpm / 60
+    def stiffness(self) -> RadialAndAxial:
+        return RadialAndAxial(radial=self.bearing.stiffness.radial, axial=self.bearing.stiffness.axial)
 
-    def resonance_notices(self, speed_rpm: float, mass_g: float | None) -> list[Notice]:
+    def natural_frequencies(self, mass_g: float | None) -> RadialAndAxial | None:
         if mass_g is None:
-            return []
-        return resonance_notices(self.bearing, mass_g, self.spectrum.lines_above(0.01), self.rates, speed_rpm)
+            return None
+        natural = self.bearing.natural_frequencies(mass_g * GRAM)
+        return RadialAndAxial(radial=natural.radial, axial=natural.axial)
+
+    def warnings(self, speed_rpm: float, mass_g: float | None) -> list[Notice]:
+        found = [
+            *notices.contact_notices(self.contact),
+            *notices.pressure_notices(self.peak_pressure),
+            *notices.size_notices(self.bearing, self.waves),
+            *notices.convergence_notices(self.spectrum),
+            *self.record.notices,
+        ]
+        if mass_g is not None:
+            lines = self.spectrum.lines_above(_NOTABLE_LINE)
+            found += notices.resonance_notices(self.bearing, mass_g, lines, self.rates, speed_rpm)
+        return found
 
 
-def solve_point(
+def solve_operating_point(
     request: WavyBearingRequest,
     bearing: PreloadedBearing,
     waves: Waves,
     follow: Sequence[Harmonic],
     tick: Tick,
-) -> tuple[Point, Record]:
-    """The spectrum, and then the record in time that suits it."""
+) -> OperatingPoint:
+    """Find the spectrum, with the lines in `follow` however weak, and then a record in time that suits it."""
     check_fits_groove(bearing, waves.heights)
     rates = rolling_rates(request.bearing, request.operation.rotating_ring, bearing.contact_angle)
     spectrum = find_spectrum(bearing, waves, follow, tick)
-    signal = record(bearing, waves, spectrum, rates, request.sampling or RunoutSampling(), tick)
-    contact = spectrum.contact | signal.contact
-    notices = [
-        *contact_notices(contact),
-        *pressure_notices(bearing.pressure * math.sqrt(contact.most)),
-        *size_notices(bearing, waves),
-        *convergence_notices(spectrum),
-        *signal.notices,
-    ]
-    return Point(bearing, rates, spectrum, contact, notices), signal
-
-
-def stiffness(bearing: PreloadedBearing) -> RadialAndAxial:
-    return RadialAndAxial(radial=bearing.stiffness[0], axial=bearing.stiffness[1])
-
-
-def natural_frequencies(bearing: PreloadedBearing, mass_g: float | None) -> RadialAndAxial | None:
-    if mass_g is None:
-        return None
-    radial, axial = bearing.natural_frequencies(mass_g * 1e-3)
-    return RadialAndAxial(radial=radial, axial=axial)
+    record = simulate_record(bearing, waves, spectrum, rates, request.sampling or RunoutSampling(), tick)
+    return OperatingPoint(bearing, waves, rates, spectrum, record)

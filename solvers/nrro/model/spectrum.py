@@ -6,6 +6,7 @@ close two frequencies are. RRO is the part that depends on the shaft angle alone
 
 import math
 import threading
+from collections import deque
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -14,44 +15,46 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy.fft import rfft
 
+from schemas.arrays import Complexes, Floats, Integers
 from schemas.nrro.bearing import Direction
 from solvers.common.reporter import Tick, no_tick
 from solvers.nrro.model.kinematics import Harmonic
 from solvers.nrro.model.lattice import (
-    Complexes,
-    Floats,
-    Integers,
     Lattice,
     Lattices,
     Transforms,
-    agree,
-    choose_cut,
-    confirm,
-    name_peaks,
+    choose_threshold,
+    confirm_lines,
+    identify_peaks,
+    read_coefficients,
 )
-from solvers.nrro.model.motion import Contact, X, Z, solve_motion
+from solvers.nrro.model.motion import ContactRange, X, Y, Z, solve_motion
 from solvers.nrro.model.preload import PreloadedBearing
-from solvers.nrro.model.waves import Waves
+from solvers.nrro.model.waves import HighestOrders, Waves
 
-_SMALLEST_LATTICE, _LARGEST_LATTICE = 2**10, 2**20
-_MOST_ROUNDS = 14
+_SMALLEST_LATTICE = 2**10
+_LARGEST_LATTICE = 2**20
+_MOST_ROUNDS = 14  # enough to double from the smallest lattice to the largest, and to try that twice
 # A search on lattices from this size up takes up to 130 MB, so only two run at a time.
-_HEAVY_LATTICE, _HEAVY_SEARCHES = 2**17, threading.BoundedSemaphore(2)
+_HEAVY_LATTICE = 2**17
+_HEAVY_SEARCHES = threading.BoundedSemaphore(2)
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """The lines worth reporting in one direction, strongest first. Amplitudes are zero to peak."""
+    """The lines worth reporting in one direction, strongest first. Amplitudes are zero to peak, in m."""
 
     harmonics: Integers
+    """Shape (lines, 3)."""
     amplitudes: Floats
     strongest_nrro: float
     followed: list[float]
+    """The amplitudes of the lines that the caller asked to follow, however weak."""
     nrro_rms: float
     converged: bool
 
-    def above(self, least: float = 0) -> list[Harmonic]:
-        return [*map(Harmonic._make, self.harmonics[self.amplitudes >= least].tolist())]
+    def above(self, least_amplitude: float = 0) -> list[Harmonic]:
+        return [*map(Harmonic._make, self.harmonics[self.amplitudes >= least_amplitude].tolist())]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,69 +64,111 @@ class Spectrum:
     radial: Lines
     axial: Lines
     rro: Complexes
-    """`rro[xyz, n]` is the coefficient of `exp(i n · shaft angle)`; n = 0 is the mean position."""
-    contact: Contact
+    """Shape (3, orders): in x, y and z, the coefficient of `exp(i n · shaft angle)`. n = 0 is the mean."""
+    contact: ContactRange
 
     def lines_above(self, share: float) -> dict[Direction, list[Harmonic]]:
         """Lines over this share of their direction's strongest NRRO line, or of a tenth of the other's."""
-        radial, axial = self.radial.strongest_nrro, self.axial.strongest_nrro
+        radial = self.radial.strongest_nrro
+        axial = self.axial.strongest_nrro
         return {
             "radial": self.radial.above(share * max(radial, axial / 10)),
             "axial": self.axial.above(share * max(axial, radial / 10)),
         }
 
 
-@dataclass(frozen=True, eq=False)
-class _Wanted:
-    """The lines that are measured however weak they are: the RRO, and those that are followed."""
-
-    rro: Integers
-    harmonics: Integers
-    followed_rows: list[int | None]
-
-
 def find_spectrum(
     bearing: PreloadedBearing, waves: Waves, follow: Sequence[Harmonic] = (), tick: Tick = no_tick
 ) -> Spectrum:
-    """Sample ever finer lattices, until the last three agree on every line that is worth reporting."""
+    """Solve the motion on ever finer lattices, until the last three agree on every line worth reporting.
+
+    Args:
+        bearing: One bearing.
+        waves: Its errors of form.
+        follow: Lines to measure however weak they are.
+        tick: Called between pieces of work.
+    """
     orders = waves.highest_orders
-    # Many waves have many mixtures, which a small lattice would only jumble.
-    size = 2 ** math.ceil(
-        math.log2(max(_SMALLEST_LATTICE, 8 * max(orders), 256 * min(len(waves.harmonics), 64)))
-    )
-    wanted = _wanted(orders[0], tuple(follow))
-    searches = {axis: _Search(wanted, waves.floor) for axis in (X, Z)}
-    samples: list[tuple[Lattice, Complexes]] = []
-    contact = Contact(math.inf, -math.inf, False)
+    required = _required_lines(orders.rotating_ring, tuple(follow))
+    searches = {axis: _LineSearch(required, waves.noise_floor) for axis in (X, Z)}
+    recent = _RecentLattices()
+    contact = ContactRange()
+    size = _first_size(waves)
     with ExitStack() as held:
-        for number in range(_MOST_ROUNDS):
-            lattice = _lattices(size)[number]
-            motion, met = solve_motion(bearing, waves, lattice.path, tick)
-            contact |= met
-            samples = [(lattice, rfft(motion, norm="forward")), *samples[:2]]
-            if len(samples) < 3:
+        for round_number in range(_MOST_ROUNDS):
+            lattice = _lattices(size)[round_number]
+            motion = solve_motion(bearing, waves, lattice.angle_steps, tick)
+            contact |= motion.contact
+            recent.add(lattice, motion.position)
+            if not recent.is_full:
                 continue
-            reaches = _reaches(orders, size)
+            bounds = _search_bounds(orders, size)
             for axis, search in searches.items():
                 tick()
-                search.update(*_along(axis, samples), reaches)
+                search.update(recent.lattices(), recent.transforms(axis), bounds)
             if all(search.converged for search in searches.values()):
                 break
             if 2 * size == _HEAVY_LATTICE:
                 held.enter_context(_HEAVY_SEARCHES)
             size = min(2 * size, _LARGEST_LATTICE)
-    repeating = np.array([agree(*_along(axis, samples), wanted.rro)[0] for axis in range(3)])
-    return Spectrum(searches[X].lines(), searches[Z].lines(), repeating, contact)
+    rro = np.array([recent.coefficients(axis, required.rro) for axis in (X, Y, Z)])
+    return Spectrum(searches[X].lines(), searches[Z].lines(), rro, contact)
 
 
-def rro_harmonics(turning_order: int) -> Integers:
-    """The mean, and every multiple of the shaft speed that the turning ring can excite noticeably."""
-    return np.outer(np.arange(2 * turning_order + 17 if turning_order else 1), [1, 0, 0])
+def rro_harmonics(rotating_order: int) -> Integers:
+    """Shape (lines, 3): the mean, and every multiple of the shaft speed that can be noticed.
+
+    The contacts' nonlinearity doubles the rotating ring's highest order. Sixteen more are a margin.
+    """
+    count = 2 * rotating_order + 17 if rotating_order else 1
+    return np.outer(np.arange(count), [1, 0, 0])
 
 
-def _along(axis: int, samples: Sequence[tuple[Lattice, Complexes]]) -> tuple[Lattices, Transforms]:
-    (first, on_first), (second, on_second), (third, on_third) = samples
-    return (first, second, third), (on_first[axis], on_second[axis], on_third[axis])
+def _first_size(waves: Waves) -> int:
+    """Eight points to the shortest wave. Many waves have many mixtures, which need room to fall apart."""
+    for_mixtures = 256 * min(len(waves.harmonics), 64)
+    least = max(_SMALLEST_LATTICE, 8 * max(waves.highest_orders), for_mixtures)
+    return 2 ** math.ceil(math.log2(least))
+
+
+class _RecentLattices:
+    """The last three lattices, newest first, with the motion's transform on each."""
+
+    def __init__(self) -> None:
+        self._lattices: deque[Lattice] = deque(maxlen=3)
+        self._transforms: deque[Complexes] = deque(maxlen=3)
+
+    def add(self, lattice: Lattice, position: Floats) -> None:
+        self._lattices.appendleft(lattice)
+        self._transforms.appendleft(rfft(position, norm="forward"))
+
+    @property
+    def is_full(self) -> bool:
+        return len(self._lattices) == 3
+
+    def lattices(self) -> Lattices:
+        newest, earlier, oldest = self._lattices
+        return newest, earlier, oldest
+
+    def transforms(self, axis: int) -> Transforms:
+        newest, earlier, oldest = self._transforms
+        return newest[axis], earlier[axis], oldest[axis]
+
+    def coefficients(self, axis: int, harmonics: Integers) -> Complexes:
+        coefficients, _, _ = read_coefficients(self.lattices(), self.transforms(axis), harmonics)
+        return coefficients
+
+
+@dataclass(frozen=True, eq=False)
+class _RequiredLines:
+    """The lines that are measured however weak they are."""
+
+    rro: Integers
+    """The mean, and then the RRO."""
+    harmonics: Integers
+    """The RRO, and then the followed lines."""
+    followed_rows: list[int | None]
+    """The row of each followed line in `harmonics`, or None for one that cannot occur."""
 
 
 # The points of a sweep share what is cached here. Making it holds the GIL, which would stall their threads.
@@ -135,50 +180,65 @@ def _lattices(size: int) -> list[Lattice]:
 
 
 @lru_cache(maxsize=16)
-def _wanted(turning_order: int, follow: tuple[Harmonic, ...]) -> _Wanted:
-    rro = rro_harmonics(turning_order)
+def _required_lines(rotating_order: int, follow: tuple[Harmonic, ...]) -> _RequiredLines:
+    rro = rro_harmonics(rotating_order)
     # An odd order of spin never occurs, and has no bin.
-    lines = [*map(Harmonic._make, rro[1:].tolist()), *(line for line in follow if line.spin % 2 == 0)]
-    rows = {line: row for row, line in enumerate(dict.fromkeys(lines))}
-    return _Wanted(rro, np.array([*rows], dtype=np.int64).reshape(-1, 3), [*map(rows.get, follow)])
+    possible = [line for line in follow if line.spin % 2 == 0]
+    lines = dict.fromkeys([*map(Harmonic._make, rro[1:].tolist()), *possible])
+    rows = {line: row for row, line in enumerate(lines)}
+    return _RequiredLines(
+        rro=rro,
+        harmonics=np.array([*rows], dtype=np.int64).reshape(-1, 3),
+        followed_rows=[rows.get(line) for line in follow],
+    )
 
 
 @lru_cache(maxsize=64)
-def _reaches(orders: tuple[int, int, int], size: int) -> Integers:
+def _search_bounds(orders: HighestOrders, size: int) -> Integers:
     """Ever higher multiples of the orders to search. The widest search costs about as much as a lattice."""
-    turning, standing, spin = orders
-    multiples = [
-        m for m in (1, 2, 4, 16, 64, 256) if m <= 2 or (1 + m * turning) * (1 + m * spin) <= size / 4
-    ]
-    return np.minimum([(m * turning, m * standing + 1, m * spin) for m in multiples], size // 2)
+    bounds = []
+    for multiple in (1, 2, 4, 16, 64, 256):
+        rotating = multiple * orders.rotating_ring
+        spin = multiple * orders.balls
+        if multiple <= 2 or (1 + rotating) * (1 + spin) <= size / 4:
+            bounds.append((rotating, multiple * orders.standing_ring + 1, spin))
+    return np.minimum(bounds, size // 2)
 
 
-class _Search:
-    """The lines of one direction, as far as the lattices so far have settled them."""
+class _LineSearch:
+    """The lines of one direction, as far as the lattices so far have shown them."""
 
-    def __init__(self, wanted: _Wanted, floor: float) -> None:
-        self._wanted, self._floor = wanted, floor
-        self._names, self._values = wanted.harmonics, np.zeros(len(wanted.harmonics), complex)
-        self._cut = self._rest = 0.0
+    def __init__(self, required: _RequiredLines, noise_floor: float) -> None:
+        self._required = required
+        self._noise_floor = noise_floor
+        self._harmonics = required.harmonics
+        self._coefficients = np.zeros(len(required.harmonics), complex)
+        self._threshold = 0.0
+        self._remaining_mean_square = 0.0
         self.converged = False
 
-    def update(self, lattices: Lattices, transforms: Transforms, reaches: Integers) -> None:
-        if not self.converged:
-            self._cut = cut = choose_cut(lattices[0], transforms[0], self._wanted.rro[1:], self._floor)
-            names = name_peaks(lattices, transforms, self._names, self._values, cut, reaches)
-            self._names, self._values, self._rest, self.converged = confirm(
-                lattices, transforms, names, len(self._wanted.harmonics), cut
-            )
+    def update(self, lattices: Lattices, transforms: Transforms, search_bounds: Integers) -> None:
+        if self.converged:
+            return
+        self._threshold = choose_threshold(
+            lattices[0], transforms[0], self._required.rro[1:], self._noise_floor
+        )
+        candidates = identify_peaks(
+            lattices, transforms, self._harmonics, self._coefficients, self._threshold, search_bounds
+        )
+        self._harmonics, self._coefficients, self._remaining_mean_square, self.converged = confirm_lines(
+            lattices, transforms, candidates, len(self._required.harmonics), self._threshold
+        )
 
     def lines(self) -> Lines:
-        amplitudes = 2 * np.abs(self._values)
-        listed = (-amplitudes).argsort()[: np.count_nonzero(amplitudes >= 2 * self._cut)]
-        moving = amplitudes[self._names[:, 1:].any(axis=1)]
+        amplitudes = 2 * np.abs(self._coefficients)
+        listed = (-amplitudes).argsort()[: np.count_nonzero(amplitudes >= 2 * self._threshold)]
+        nrro = amplitudes[self._harmonics[:, 1:].any(axis=1)]
         return Lines(
-            self._names[listed],
-            amplitudes[listed],
-            float(moving.max(initial=0)),
-            [0.0 if row is None else amplitudes.item(row) for row in self._wanted.followed_rows],
-            math.sqrt(moving @ moving / 2 + self._rest),
-            self.converged,
+            harmonics=self._harmonics[listed],
+            amplitudes=amplitudes[listed],
+            strongest_nrro=float(nrro.max(initial=0)),
+            followed=[0.0 if row is None else amplitudes.item(row) for row in self._required.followed_rows],
+            nrro_rms=math.sqrt(nrro @ nrro / 2 + self._remaining_mean_square),
+            converged=self.converged,
         )

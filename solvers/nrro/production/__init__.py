@@ -1,1 +1,1 @@
-"""Many bearings at once: drawing a lot, its run-out, and running totals."""
+"""A production lot: `population` draws bearings, `mean_square` solves them, and `tally` adds them up."""

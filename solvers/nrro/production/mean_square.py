@@ -7,144 +7,193 @@ to them, so a small one will do.
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.fft import rfft
 
+from schemas.arrays import Booleans, Complexes, Floats, Integers
 from solvers.common.compiled import kernel
 from solvers.common.reporter import Tick
 from solvers.nrro.model.kinematics import Harmonic
-from solvers.nrro.model.lattice import Complexes, Integers, Lattice, locate
-from solvers.nrro.model.motion import X, Z, move_each
+from solvers.nrro.model.lattice import Lattice, locate
+from solvers.nrro.model.motion import X, Z, solve_batch_motion
 from solvers.nrro.model.spectrum import rro_harmonics
-from solvers.nrro.model.waves import seats
+from solvers.nrro.model.waves import ball_phases
 from solvers.nrro.production.population import Batch, Population
 
-Floats = NDArray[np.float64]
-
 _TOLERANCE = 1e-3  # in rms, over the pilot; the worst bearing of a large lot may be off by a few times that
-_SMALLEST_LATTICE, _LARGEST_LATTICE = 2**9, 2**15
+_SMALLEST_LATTICE = 2**9
+_LARGEST_LATTICE = 2**15
 _TRIES_A_SIZE = 4
+_REFERENCE_REFINEMENT = 16  # a reference is this much finer than the lattice that it first judges
+_DOUBLINGS_A_REFERENCE = 3  # so it is still four times finer than the last one
+
+
+class SolvedBatch(NamedTuple):
+    mean_squares: Floats
+    """Shape (bearings, 2, waves + 1), in m²: radial, then axial. The last part is what nonlinearity adds."""
+    least_approach: Floats
+    most_approach: Floats
+
+    @property
+    def rms(self) -> Floats:
+        """Shape (bearings, 2), in m."""
+        return np.sqrt(np.maximum(self.mean_squares.sum(axis=2), 0))
 
 
 @dataclass(frozen=True, eq=False)
-class _FirstOrder:
+class _FirstOrderTerms:
     """In one direction: the terms by which waves feed lines. Two waves can feed one line."""
 
     lines: Integers
-    waves: Integers
+    """Shape (lines, 3)."""
+    wave_of_term: Integers
     line_of_term: Integers
-    mirrored: NDArray[np.bool_]
+    mirrored: Booleans
     """The term is at the opposite of its line's harmonic, so it enters as its conjugate."""
     projections: Complexes
+    """Shape (terms, balls): from a wave's weights to the line's coefficient, for a gain of 1."""
 
     @classmethod
-    def of(cls, population: Population, ball_count: int, sidebands: Sequence[int]) -> "_FirstOrder":
-        terms = [
-            (wave, side, Harmonic(shaft, cage + side, spin))
-            for wave, (shaft, cage, spin) in enumerate(population.harmonics.tolist())
-            for side in sidebands
-            # On a race, whose order is `cage`, the balls' pushes cancel unless they come in step.
-            if (cage == 0 or (cage + side) % ball_count == 0) and (cage + side or spin)
-        ]
-        places = {line: place for place, line in enumerate(dict.fromkeys(h.canonical() for *_, h in terms))}
+    def of(cls, population: Population, sidebands: Sequence[int]) -> "_FirstOrderTerms":
+        """`sidebands` are the multiples of fc that the balls' orbit adds: ±1 radially, and 0 axially."""
+        ball_count = population.ball_count
+        waves = []
+        lines = []
+        phases = []
+        for wave, (shaft, cage, spin) in enumerate(population.harmonics.tolist()):
+            for sideband in sidebands:
+                line = Harmonic(shaft, cage + sideband, spin)
+                # On a race, whose order is `cage`, the balls' forces cancel unless they come in step.
+                forces_add = cage == 0 or line.cage % ball_count == 0
+                if forces_add and not line.repeatable:
+                    waves.append(wave)
+                    lines.append(line)
+                    phases.append(ball_phases(ball_count, sideband))
+        rows = {line: row for row, line in enumerate(dict.fromkeys(line.canonical() for line in lines))}
         return cls(
-            np.array([*places], dtype=np.int64).reshape(-1, 3),
-            np.array([wave for wave, *_ in terms], dtype=np.int64),
-            np.array([places[line.canonical()] for *_, line in terms], dtype=np.int64),
-            np.array([line != line.canonical() for *_, line in terms], dtype=bool),
-            np.array([seats(ball_count, side) for _, side, _ in terms], complex).reshape(-1, ball_count)
-            / (-2 * ball_count),
+            lines=np.array([*rows], dtype=np.int64).reshape(-1, 3),
+            wave_of_term=np.array(waves, dtype=np.int64),
+            line_of_term=np.array([rows[line.canonical()] for line in lines], dtype=np.int64),
+            mirrored=np.array([line != line.canonical() for line in lines], dtype=bool),
+            projections=np.array(phases, complex).reshape(-1, ball_count) / (-2 * ball_count),
         )
 
+    def coefficients(self, weights: Complexes, gains: Floats) -> Complexes:
+        """Shape (bearings, terms), from `Waves.weights` and each bearing's gain in this direction."""
+        terms = np.einsum("btk,tk->bt", weights[:, self.wave_of_term], self.projections, order="C")
+        terms *= gains[:, None]
+        return np.where(self.mirrored, terms.conj(), terms)
 
-class MeanSquares:
+
+class MeanSquareSolver:
     """Solves batches of one population on one lattice."""
 
-    def __init__(self, population: Population, ball_count: int, lattice: Lattice) -> None:
+    def __init__(self, population: Population, lattice: Lattice) -> None:
         self.lattice = lattice
-        self._directions = [_FirstOrder.of(population, ball_count, sides) for sides in ((-1, 1), (0,))]
-        self._counted = np.ones(lattice.size // 2 + 1, bool)
-        turning = int(np.abs(population.harmonics[:, 0]).max())
-        rro = locate(lattice, rro_harmonics(turning))[0]
-        self._counted[np.minimum(rro, lattice.size - rro)] = self._counted[-1] = False
+        self._first_order = {
+            X: _FirstOrderTerms.of(population, (-1, 1)),
+            Z: _FirstOrderTerms.of(population, (0,)),
+        }
+        rotating_order = int(np.abs(population.harmonics[:, 0]).max())
+        rro_bins, _ = locate(lattice, rro_harmonics(rotating_order))
+        self._is_nrro = np.ones(lattice.size // 2 + 1, bool)
+        self._is_nrro[np.minimum(rro_bins, lattice.size - rro_bins)] = False
+        self._is_nrro[-1] = False
 
-    def solve(self, batch: Batch, tick: Tick) -> tuple[Floats, Floats]:
-        """`parts[bearing, radial or axial, wave]` in m², and the contacts.
+    def solve(self, batch: Batch, tick: Tick) -> SolvedBatch:
+        weights = batch.waves.weights
+        bearing_count, wave_count, _ = weights.shape
+        motion = solve_batch_motion(batch.bearings, batch.waves, self.lattice.angle_steps, tick)
+        mean_squares = np.zeros((2, bearing_count, wave_count + 1))
+        for (axis, linear), gains, parts in zip(
+            self._first_order.items(), batch.bearings.gains, mean_squares, strict=True
+        ):
+            terms = linear.coefficients(weights, gains)
+            transforms = rfft(motion.position[:, axis], norm="forward")
+            bins, phases = locate(self.lattice, linear.lines)
+            _split_power(
+                transforms,
+                terms,
+                linear.wave_of_term,
+                linear.line_of_term,
+                bins,
+                phases,
+                self._is_nrro,
+                parts,
+            )
+        return SolvedBatch(mean_squares.swapaxes(0, 1), motion.least_approach, motion.most_approach)
 
-        One more "wave" at the end holds what nonlinearity adds.
-        """
-        weights, lattice = batch.waves.weights, self.lattice
-        motion, contacts = move_each(batch.bearings, batch.waves, lattice.path, tick)
-        parts = np.zeros((2, len(weights), weights.shape[1] + 1))
-        for direction, (axis, linear) in enumerate(zip((X, Z), self._directions, strict=True)):
-            terms = np.einsum("btk,tk->bt", weights[:, linear.waves], linear.projections, order="C")
-            terms *= batch.bearings.gains[direction][:, None]
-            terms = np.where(linear.mirrored, terms.conj(), terms)
-            transforms = rfft(motion[:, axis], norm="forward")
-            place = *locate(lattice, linear.lines), self._counted
-            _split(transforms, terms, linear.waves, linear.line_of_term, *place, parts[direction])
-        return parts.swapaxes(0, 1), contacts
 
-
-def rms(parts: Floats) -> Floats:
-    return np.sqrt(np.maximum(parts.sum(axis=2), 0))
-
-
-def calibrate(population: Population, pilot: Batch, tick: Tick) -> tuple[MeanSquares, float]:
+def choose_solver(population: Population, pilot: Batch, tick: Tick) -> tuple[MeanSquareSolver, float]:
     """The smallest lattice found that gives a pilot batch the rms of a far finer one, and its error."""
-    random, ball_count = np.random.default_rng(0), pilot.bearings.ball_count
+    random = np.random.default_rng(0)
 
-    def trial(size: int) -> tuple[MeanSquares, Floats]:
-        solver = MeanSquares(population, ball_count, Lattice.draw(size, random))
-        return solver, rms(solver.solve(pilot, tick)[0])
+    def new_solver(size: int) -> MeanSquareSolver:
+        return MeanSquareSolver(population, Lattice.draw(size, random))
 
     for doublings in itertools.count():
         size = _SMALLEST_LATTICE * 2**doublings
-        if doublings % 3 == 0:
+        if doublings % _DOUBLINGS_A_REFERENCE == 0:
+            fine_size = min(_REFERENCE_REFINEMENT * size, 4 * _LARGEST_LATTICE)
             # The median of three, since one lattice may be unlucky.
-            exact = np.median([trial(min(16 * size, 4 * _LARGEST_LATTICE))[1] for _ in range(3)], axis=0)
-            scale = np.maximum(exact, 0.01 * exact.max(axis=1, keepdims=True)) + 1e-14
-        trials = [trial(size) for _ in range(_TRIES_A_SIZE)]
-        errors = [float(np.max(np.abs(found - exact) / scale)) for _, found in trials]
+            reference = np.median([new_solver(fine_size).solve(pilot, tick).rms for _ in range(3)], axis=0)
+            # A direction with almost no NRRO is judged against the other.
+            scale = np.maximum(reference, 0.01 * reference.max(axis=1, keepdims=True)) + 1e-14
+        solvers = [new_solver(size) for _ in range(_TRIES_A_SIZE)]
+        errors = [float(np.max(np.abs(each.solve(pilot, tick).rms - reference) / scale)) for each in solvers]
         if min(errors) < _TOLERANCE or size == _LARGEST_LATTICE:
             break
-    return trials[int(np.argmin(errors))][0], min(errors)
+    return solvers[int(np.argmin(errors))], min(errors)
 
 
 @kernel
-def _split(
+def _split_power(
     transforms: Complexes,
     terms: Complexes,
-    waves: Integers,
+    wave_of_term: Integers,
     line_of_term: Integers,
     bins: Integers,
     phases: Complexes,
-    counted: NDArray[np.bool_],
+    is_nrro: Booleans,
     parts: Floats,
 ) -> None:
-    """Share each first-order line's power among its waves, and put all other power in the last part."""
-    size = 2 * (len(counted) - 1)
+    """Share each first-order line's power among its waves, and put all other power in the last part.
+
+    With L the first-order lines and R the rest of the motion, the last part is |R|² + 2 Re(L* R).
+
+    Args:
+        transforms: Shape (bearings, bins): the motion's real transform on the lattice. It is overwritten.
+        terms: Shape (bearings, terms): the first-order coefficients.
+        wave_of_term: Shape (terms,).
+        line_of_term: Shape (terms,).
+        bins: Shape (lines,): where each line falls on the lattice.
+        phases: Shape (lines,): what the lattice's shift multiplies each line by.
+        is_nrro: Shape (bins,): False for the mean and the RRO.
+        parts: Shape (bearings, waves + 1): receives the mean squares.
+    """
+    size = 2 * (len(is_nrro) - 1)
     for bearing in range(len(transforms)):
-        rest, lines, own = transforms[bearing], np.zeros(len(bins), np.complex128), np.zeros(len(bins))
-        for term in range(len(waves)):
+        rest = transforms[bearing]
+        lines = np.zeros(len(bins), np.complex128)
+        separate_power = np.zeros(len(bins))
+        for term in range(len(wave_of_term)):
             lines[line_of_term[term]] += terms[bearing, term]
-            own[line_of_term[term]] += abs(terms[bearing, term]) ** 2
-        for term in range(len(waves)):
+            separate_power[line_of_term[term]] += abs(terms[bearing, term]) ** 2
+        for term in range(len(wave_of_term)):
             line = line_of_term[term]
-            if own[line] > 0:
-                parts[bearing, waves[term]] += (
-                    2 * abs(lines[line]) ** 2 * (abs(terms[bearing, term]) ** 2 / own[line])
-                )
+            if separate_power[line] > 0:
+                share = abs(terms[bearing, term]) ** 2 / separate_power[line]
+                parts[bearing, wave_of_term[term]] += 2 * abs(lines[line]) ** 2 * share
         for line in range(len(bins)):
             lines[line] *= phases[line]
             if 2 * bins[line] > size:
                 lines[line] = lines[line].conjugate()
             rest[min(bins[line], size - bins[line])] -= lines[line]
         added = 0.0
-        for place in range(len(counted)):
-            rest[place] *= counted[place]
+        for place in range(len(is_nrro)):
+            rest[place] *= is_nrro[place]
             added += rest[place].real ** 2 + rest[place].imag ** 2
         for line in range(len(bins)):
             added += 2 * (lines[line].conjugate() * rest[min(bins[line], size - bins[line])]).real

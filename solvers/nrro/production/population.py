@@ -2,17 +2,25 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from schemas.arrays import Complexes, Floats, Integers
 from schemas.nrro import LotSpread, LotWaviness, NrroLotRequest
 from schemas.nrro.bearing import Surface
 from schemas.nrro.lot import MAX_SCORE, Shape, spread_values
-from solvers.nrro.model.preload import PreloadedBearing, preload_each
-from solvers.nrro.model.waves import Waves, harmonic_of, seats
+from solvers.common.units import MICROMETRE
+from solvers.nrro.model.preload import PreloadedBearing, apply_preloads
+from solvers.nrro.model.waves import Waves, ball_phases, harmonic_of
 
-Floats = NDArray[np.float64]
+
+class SurfaceOrder(NamedTuple):
+    surface: Surface
+    order: int
+
+
+BALL_SIZE = SurfaceOrder("ball", 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,83 +33,106 @@ class Batch:
 
 
 class Population:
-    """The waves that a lot's bearings have, and the means to draw them."""
+    """The waves that a lot's bearings have, and the means to draw them.
+
+    The order of the draws decides which lot a seed gives, so it must stay as it is.
+    """
 
     def __init__(self, request: NrroLotRequest) -> None:
-        self._request, self._balls = request, request.bearing.ball_count
-        self._runs = [(entry, orders) for entry in request.waviness if len(orders := _felt_orders(entry))]
-        self.sources: list[tuple[Surface, int]] = [
-            (entry.surface, order) for entry, orders in self._runs for order in orders.tolist()
+        self._request = request
+        self.ball_count = request.bearing.ball_count
+        self._entries = [
+            (entry, orders) for entry in request.waviness if len(orders := _acting_orders(entry))
         ]
-        """The surface and order of each wave. Ball size comes last, and is always there."""
-        self.sources.append(("ball", 0))
-        turning = request.operation.rotating_ring
-        self.harmonics = np.array([harmonic_of(*source, turning) for source in self.sources], dtype=np.int64)
-        self._seats = np.array([seats(self._balls, order) for _, order in self.sources])
+        waviness = [
+            SurfaceOrder(entry.surface, order) for entry, orders in self._entries for order in orders.tolist()
+        ]
+        self.sources = [*waviness, BALL_SIZE]
+        """What each wave is. Ball size comes last, and is always there."""
+        ring = request.operation.rotating_ring
+        self.harmonics = np.array([harmonic_of(*source, ring) for source in self.sources], dtype=np.int64)
+        self._ball_phases = np.array([ball_phases(self.ball_count, source.order) for source in self.sources])
 
     def draw(self, random: np.random.Generator, count: int) -> Batch:
-        request, scatter = self._request, self._request.scatter
-        weights, first = np.zeros((count, len(self.sources), self._balls), complex), 0
-        for entry, orders in self._runs:
-            rows = slice(first, first + len(orders))
-            on_ball = entry.surface == "ball"
-            amplitudes = _amplitudes(
-                entry, orders, random, (count, len(orders), self._balls if on_ball else 1)
-            )
-            weights[:, rows] = amplitudes * (2 if on_ball else self._seats[rows])
-            first = rows.stop
-        if size := scatter.ball_size_um:
-            weights[:, -1] = size.sigma * 1e-6 * _scores(size.distribution, random, (count, self._balls))
-        clearances = _positive(scatter.radial_clearance_um, request.bearing._clearance_um(), random, count)
-        preloads = _positive(scatter.preload_n, request.operation.preload_n, random, count)
-        bearings = preload_each(request.bearing, self._grooves(clearances), preloads)
-        return Batch(bearings, Waves(self.harmonics, weights), clearances)
+        request = self._request
+        weights = self._draw_weights(random, count)
+        clearances_um = _draw_positive(
+            request.scatter.radial_clearance_um, request.bearing.clearance_um, random, count
+        )
+        preloads = _draw_positive(request.scatter.preload_n, request.operation.preload_n, random, count)
+        bearings = apply_preloads(request.bearing, preloads, self._grooves_at(clearances_um))
+        return Batch(bearings, Waves(self.harmonics, weights), clearances_um)
 
-    def _grooves(self, clearances_um: Floats) -> Floats:
-        """The clearance is `2A (1 − cos α₀)`, so whichever factor is not held goes in proportion to it."""
-        design, scatter = self._request.bearing, self._request.scatter
-        inner, outer, angle = own = design._grooves()
-        grooves = np.tile(np.array(own), (len(clearances_um), 1))
-        if scatter.radial_clearance_um and scatter.radial_clearance_um.sigma:
-            ratios = clearances_um / design._clearance_um()
-            if scatter.hold == "contact_angle":
-                grooves[:, 0] = grooves[:, 1] = (1 + (inner + outer - 1) * ratios) / 2
+    def _draw_weights(self, random: np.random.Generator, count: int) -> Complexes:
+        """Shape (bearings, waves, balls), as in `Waves`."""
+        weights = np.zeros((count, len(self.sources), self.ball_count), complex)
+        first = 0
+        for entry, orders in self._entries:
+            rows = slice(first, first + len(orders))
+            if entry.surface == "ball":
+                # Each ball has its own waviness, which meets both races.
+                weights[:, rows] = 2 * _draw_amplitudes(entry, orders, random, count, self.ball_count)
             else:
-                grooves[:, 2] = np.arccos(1 - (1 - math.cos(angle)) * ratios)
+                weights[:, rows] = _draw_amplitudes(entry, orders, random, count, 1) * self._ball_phases[rows]
+            first = rows.stop
+        if size := self._request.scatter.ball_size_um:
+            scores = _draw_scores(size.distribution, random, (count, self.ball_count))
+            weights[:, -1] = size.sigma * MICROMETRE * scores
+        return weights
+
+    def _grooves_at(self, clearances_um: Floats) -> Floats:
+        """Shape (bearings, 3): the fields of `Grooves`.
+
+        The clearance is 2A (1 − cos α₀), so whichever factor is not held goes in proportion to it.
+        """
+        design = self._request.bearing
+        scatter = self._request.scatter
+        nominal = design.grooves()
+        grooves = np.tile(np.array(nominal), (len(clearances_um), 1))
+        if scatter.radial_clearance_um and scatter.radial_clearance_um.sigma:
+            inner_conformity, outer_conformity, free_angle = grooves.T
+            ratios = clearances_um / design.clearance_um
+            if scatter.hold == "contact_angle":
+                total_conformity = nominal.inner_conformity + nominal.outer_conformity - 1
+                inner_conformity[:] = outer_conformity[:] = (1 + total_conformity * ratios) / 2
+            else:
+                free_angle[:] = np.arccos(1 - (1 - math.cos(nominal.free_angle)) * ratios)
         return grooves
 
 
-def _felt_orders(entry: LotWaviness) -> NDArray[np.int64]:
-    """A ball's odd orders cancel between its two contacts."""
-    felt = [n for n in entry._orders() if entry.amplitude_um and not (entry.surface == "ball" and n % 2)]
-    return np.array(felt, dtype=np.int64)
+def _acting_orders(entry: LotWaviness) -> Integers:
+    """The orders that move the shaft. A ball's odd orders cancel between its two contacts."""
+    orders = np.array(entry.orders if entry.amplitude_um else [], dtype=np.int64)
+    return orders[orders % 2 == 0] if entry.surface == "ball" else orders
 
 
-def _amplitudes(
-    entry: LotWaviness, orders: NDArray[np.int64], random: np.random.Generator, shape: tuple[int, int, int]
-) -> NDArray[np.complex128]:
-    means = entry.amplitude_um * 1e-6 * (entry.order / orders[:, None]) ** entry.exponent
+def _draw_amplitudes(
+    entry: LotWaviness, orders: Integers, random: np.random.Generator, bearings: int, surfaces: int
+) -> Complexes:
+    """Shape (bearings, orders, surfaces): complex amplitudes in m, with uniform phases."""
+    shape = (bearings, len(orders), surfaces)
+    means = entry.amplitude_um * MICROMETRE * (entry.order / orders[:, None]) ** entry.exponent
     if entry.distribution == "rayleigh":
         # Independent normal parts make a Rayleigh amplitude and a uniform phase.
         return means * math.sqrt(2 / math.pi) * random.standard_normal((*shape, 2)).view(complex)[..., 0]
     phases = np.exp(2j * np.pi * random.random(shape))
     if entry.distribution == "fixed":
         return means * phases
-    scores = _scores(entry.distribution, random, shape)
+    scores = _draw_scores(entry.distribution, random, shape)
     relative = spread_values(entry.distribution, 1, (entry.sigma_um or 0) / entry.amplitude_um, scores)
     return means * np.maximum(relative, 0) * phases
 
 
-def _positive(spread: LotSpread | None, mean: float, random: np.random.Generator, count: int) -> Floats:
+def _draw_positive(spread: LotSpread | None, mean: float, random: np.random.Generator, count: int) -> Floats:
+    """A quantity that must stay above zero, such as the preload."""
     if spread is None:
         return np.full(count, float(mean))
-    values = spread_values(
-        spread.distribution, mean, spread.sigma, _scores(spread.distribution, random, (count,))
-    )
-    return np.clip(values, *spread._extremes(mean))
+    scores = _draw_scores(spread.distribution, random, (count,))
+    return np.clip(spread_values(spread.distribution, mean, spread.sigma, scores), *spread.extremes(mean))
 
 
-def _scores(distribution: Shape, random: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+def _draw_scores(distribution: Shape, random: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    """Numbers with mean 0 and sigma 1."""
     if distribution == "uniform":
         return random.uniform(-math.sqrt(3), math.sqrt(3), shape)
     return np.clip(random.standard_normal(shape), -MAX_SCORE, MAX_SCORE)

@@ -2,95 +2,162 @@
 
 import json
 import math
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from schemas.arrays import Floats
 
 _BIN_RATIO = 1.002  # so a quantile is good to 0.1%
-_LEAST_NM, _MOST_NM = 1e-6, 1e9
+_LEAST_NM = 1e-6
+_MOST_NM = 1e9
 _BINS = math.ceil(math.log(_MOST_NM / _LEAST_NM, _BIN_RATIO))
+
+
+class Variable(IntEnum):
+    """What is recorded of each bearing. The first two also index whatever is kept by direction."""
+
+    RADIAL_RMS = 0
+    AXIAL_RMS = 1
+    CLEARANCE = 2
+    PRELOAD = 3
 
 
 @dataclass(eq=False)
 class Tally:
-    """Pairs are radial, then axial. The variables are 1, both rms values, the clearance and the preload."""
+    """Run-out is in nm. An axis of length 2 is radial, then axial."""
 
     products: Floats
-    """Sums of the products of two variables."""
-    least: Floats
-    most: Floats
-    power: Floats
-    """`power[direction, cause]`: summed mean squares."""
-    blamed: Floats
-    """Rejects by their largest cause."""
-    over: Floats
-    """Bearings over the radial limit, over the axial limit, and that lose contact."""
-    peak_pressure: Floats
+    """Shape (5, 5): sums of the products of two of: the number 1, and each `Variable`."""
+    least_rms: Floats
+    most_rms: Floats
+    mean_squares: Floats
+    """Shape (2, causes): summed over the bearings."""
+    rejects_by_cause: Floats
+    """Each rejected bearing counts for the cause that is the largest part of its fault."""
+    over_limit: Floats
+    contact_losses: int
+    peak_pressure: float
     histograms: Floats
-    """Counts in bins whose ends differ by a fixed ratio."""
+    """Shape (2, bins): counts in bins whose ends differ by a fixed ratio."""
 
     @classmethod
-    def of(cls, parts: Floats, settings: Floats, limits: Floats, lost: int, peak_pressure: float) -> "Tally":
-        """From `parts[bearing, direction, cause]` in nm², rows of clearance and preload, and limits in nm."""
-        rms = np.sqrt(np.maximum(parts.sum(axis=2), 0))
-        variables = np.column_stack([np.ones(len(rms)), rms, settings])
-        over = rms > limits
-        faults = (parts * (over / limits**2)[:, :, None]).sum(axis=1)[over.any(axis=1)]
+    def of(
+        cls,
+        mean_squares: Floats,
+        clearances_um: Floats,
+        preloads: Floats,
+        limits_nm: Floats,
+        contact_losses: int,
+        peak_pressure: float,
+    ) -> "Tally":
+        """The totals of one batch.
+
+        Args:
+            mean_squares: Shape (bearings, 2, causes), in nm².
+            clearances_um: Shape (bearings,).
+            preloads: Shape (bearings,), in N.
+            limits_nm: Shape (2,): the highest rms allowed, or infinity.
+            contact_losses: The bearings in which a ball is ever unloaded.
+            peak_pressure: The highest Hertz pressure in any of them, in Pa.
+        """
+        rms = np.sqrt(np.maximum(mean_squares.sum(axis=2), 0))
+        variables = np.column_stack([np.ones(len(rms)), rms, clearances_um, preloads])
+        over = rms > limits_nm
+        fault_shares = (mean_squares * (over / limits_nm**2)[:, :, None]).sum(axis=1)
+        main_causes = fault_shares[over.any(axis=1)].argmax(axis=1)
         bins = (np.log(np.clip(rms, _LEAST_NM, _MOST_NM) / _LEAST_NM) / math.log(_BIN_RATIO)).astype(int)
         return cls(
             products=(variables[:, :, None] * variables[:, None, :]).sum(axis=0),
-            least=rms.min(axis=0),
-            most=rms.max(axis=0),
-            power=parts.sum(axis=0),
-            blamed=np.bincount(faults.argmax(axis=1), minlength=parts.shape[2]).astype(float),
-            over=np.array([*over.sum(axis=0), lost], dtype=float),
-            peak_pressure=np.array([peak_pressure]),
+            least_rms=rms.min(axis=0),
+            most_rms=rms.max(axis=0),
+            mean_squares=mean_squares.sum(axis=0),
+            rejects_by_cause=np.bincount(main_causes, minlength=mean_squares.shape[2]).astype(float),
+            over_limit=over.sum(axis=0).astype(float),
+            contact_losses=contact_losses,
+            peak_pressure=peak_pressure,
             histograms=np.array([np.bincount(column, minlength=_BINS) for column in bins.T], dtype=float),
         )
 
     def add(self, other: "Tally") -> None:
         self.products += other.products
-        self.power += other.power
-        self.blamed += other.blamed
-        self.over += other.over
-        self.least, self.most = np.minimum(self.least, other.least), np.maximum(self.most, other.most)
-        self.peak_pressure = np.maximum(self.peak_pressure, other.peak_pressure)
+        self.least_rms = np.minimum(self.least_rms, other.least_rms)
+        self.most_rms = np.maximum(self.most_rms, other.most_rms)
+        self.mean_squares += other.mean_squares
+        self.rejects_by_cause += other.rejects_by_cause
+        self.over_limit += other.over_limit
+        self.contact_losses += other.contact_losses
+        self.peak_pressure = max(self.peak_pressure, other.peak_pressure)
         self.histograms += other.histograms
 
     def to_json(self) -> str:
-        saved = {field.name: getattr(self, field.name) for field in fields(self)}
+        """A checkpoint. Waiting jobs keep theirs through an upgrade, so this format must stay."""
         filled = np.flatnonzero(self.histograms)
-        saved["histograms"] = filled, self.histograms.ravel()[filled].astype(int)
+        saved = {
+            "products": self.products,
+            "least": self.least_rms,
+            "most": self.most_rms,
+            "power": self.mean_squares,
+            "blamed": self.rejects_by_cause,
+            "over": np.append(self.over_limit, self.contact_losses),
+            "peak_pressure": [self.peak_pressure],
+            "histograms": [filled, self.histograms.ravel()[filled].astype(int)],
+        }
         return json.dumps(saved, default=np.ndarray.tolist, separators=(",", ":"))
 
     @classmethod
     def from_json(cls, text: str) -> "Tally":
-        saved: dict[str, Any] = json.loads(text)
-        filled, counts = saved.pop("histograms")
-        histograms = np.bincount(filled, counts, minlength=2 * _BINS).astype(float).reshape(2, _BINS)
-        return cls(histograms=histograms, **{name: np.array(values) for name, values in saved.items()})
+        saved = json.loads(text)
+        filled, counts = saved["histograms"]
+        *over_limit, contact_losses = saved["over"]
+        return cls(
+            products=np.array(saved["products"]),
+            least_rms=np.array(saved["least"]),
+            most_rms=np.array(saved["most"]),
+            mean_squares=np.array(saved["power"]),
+            rejects_by_cause=np.array(saved["blamed"]),
+            over_limit=np.array(over_limit),
+            contact_losses=int(contact_losses),
+            peak_pressure=saved["peak_pressure"][0],
+            histograms=np.bincount(filled, counts, minlength=2 * _BINS).astype(float).reshape(2, _BINS),
+        )
 
     @property
     def count(self) -> int:
         return int(self.products[0, 0])
 
-    def moments(self) -> tuple[Floats, Floats]:
-        """The means and the covariance matrix of the four variables."""
-        means = self.products[0, 1:] / self.count
-        return means, (self.products[1:, 1:] - self.count * np.outer(means, means)) / (self.count - 1)
+    def mean(self, variable: Variable) -> float:
+        return float(self.products[0, 1 + variable]) / self.count
 
-    def cumulative(self, direction: int) -> tuple[Floats, Floats]:
-        """Rising rms values, and how many bearings lie below each; straight lines join them."""
+    def sigma(self, variable: Variable) -> float:
+        variance = self._covariance(variable, variable)
+        # Sums of squares cannot tell a smaller scatter from none.
+        return math.sqrt(variance) if variance > 1e-10 * self.mean(variable) ** 2 + 1e-18 else 0.0
+
+    def correlation(self, one: Variable, other: Variable) -> float | None:
+        """None if either does not vary."""
+        scale = self.sigma(one) * self.sigma(other)
+        return float(np.clip(self._covariance(one, other) / scale, -1, 1)) if scale else None
+
+    def quantile(self, direction: Variable, share: float) -> float:
+        """The rms that this share of the bearings stays below."""
+        rms, counts = self._cumulative(direction)
+        return float(np.interp(share * self.count, counts, rms))
+
+    def count_below(self, direction: Variable, levels: Floats) -> Floats:
+        """About how many bearings have an rms under each level."""
+        return np.interp(levels, *self._cumulative(direction))
+
+    def _covariance(self, one: Variable, other: Variable) -> float:
+        product = float(self.products[1 + one, 1 + other])
+        return (product - self.count * (self.mean(one) * self.mean(other))) / (self.count - 1)
+
+    def _cumulative(self, direction: Variable) -> tuple[Floats, Floats]:
+        """Rising rms values, and how many bearings lie below each. Straight lines join them."""
         bins = np.flatnonzero(self.histograms[direction])
         counts = self.histograms[direction, bins]
-        ends = np.clip(
-            _LEAST_NM * _BIN_RATIO ** np.column_stack([bins, bins + 1]),
-            self.least[direction],
-            self.most[direction],
-        )
+        edges = _LEAST_NM * _BIN_RATIO ** np.column_stack([bins, bins + 1])
+        edges = np.clip(edges, self.least_rms[direction], self.most_rms[direction])
         below = np.cumsum(counts)
-        return ends.ravel(), np.column_stack([below - counts, below]).ravel()
+        return edges.ravel(), np.column_stack([below - counts, below]).ravel()

@@ -79,7 +79,8 @@ def test_natural_frequencies_and_the_warning_near_them():
         math.sqrt(heavy.stiffness_n_per_m.axial / 0.2) / math.tau
     )
     assert (codes(light), codes(heavy)) == ([], ["near_resonance"])
-    assert "axial line(s), the strongest 4fb " in heavy.warnings[0].detail
+    assert heavy.warnings[0].detail.startswith("The axial natural frequency")
+    assert "The strongest is 4fb, " in heavy.warnings[0].detail
     assert simulate().natural_frequencies_hz is None
 
 

@@ -11,7 +11,7 @@ from solvers.common import reporter
 from solvers.common.reporter import no_tick
 from solvers.nrro.model.spectrum import find_spectrum
 from solvers.nrro.model.waves import Waves
-from solvers.nrro.production.mean_square import calibrate, rms
+from solvers.nrro.production.mean_square import choose_solver
 from solvers.nrro.production.population import Population
 from tests.solvers.nrro.bearings import body, codes, simulate, sweep, wave
 
@@ -73,11 +73,11 @@ def test_one_order_gives_the_distribution_of_its_amplitude(spread, exact):
 def test_each_bearing_has_the_rms_of_a_full_solution(turning, ball_count):
     design = {"bearing": {"ball_count": ball_count}, "operation": {"rotating_ring": turning}}
     population, random = Population(request_for(**MIXED, **design)), np.random.default_rng(5)
-    solver, _ = calibrate(population, population.draw(random, 16), no_tick)
+    solver, _ = choose_solver(population, population.draw(random, 16), no_tick)
     for _ in range(4):
         batch = population.draw(random, 1)
         exact = find_spectrum(batch.bearings, Waves(batch.waves.harmonics, batch.waves.weights[0]))
-        found = rms(solver.solve(batch, no_tick)[0])[0]
+        found = solver.solve(batch, no_tick).rms[0]
         assert found == pytest.approx([exact.radial.nrro_rms, exact.axial.nrro_rms], rel=0.005, abs=0)
 
 

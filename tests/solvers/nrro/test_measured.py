@@ -60,3 +60,20 @@ def test_a_table_is_used_as_it_is_and_adds_to_stated_waviness():
     result = simulate(wave("inner", 7, 0.02, -90), measured_waviness=[table])
     stated = simulate(wave("inner", 1, 0.2), wave("inner", 7, 0.03, 90))
     assert amplitudes(result.radial) == pytest.approx(amplitudes(stated.radial), rel=1e-3)
+
+
+def test_a_roundness_plot_in_radians_and_millimetres_loses_its_large_mean():
+    """Generated like a pltx file: it starts just past 0, jumps from π to −π, and leaves a gap at its end."""
+    steps = np.random.default_rng(3).choice([0.0043, 0.0064, 0.0086], 900)
+    turned = 0.026 + np.cumsum(steps) / steps.sum() * (2 * np.pi - 0.031)
+    angles = np.angle(np.exp(1j * turned))
+    deviations_mm = 1e-6 * np.array(roundness(angles)["data"]["columns"]["r"]) - 0.279
+    data = {
+        "columns": {"angle": angles.tolist(), "deviation": deviations_mm.tolist()},
+        "units": {"angle": "rad", "deviation": "mm"},
+    }
+    entry = {"surface": "outer", "angle_column": "angle", "deviation_column": "deviation", "data": data}
+    measured = simulate(measured_waviness=[entry])
+    assert measured.measured_waviness[0].points == 900
+    assert amplitudes(measured.radial) == pytest.approx(amplitudes(simulate(*ORDERS).radial), rel=1e-3)
+    assert codes(measured) == []
