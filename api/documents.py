@@ -19,11 +19,17 @@ def path_of(job: Job) -> str:
 
 
 def summary_json(job: Job) -> bytes:
-    return _with_stored(_summary(job), error=job.error_json)
+    return _with_stored(_summary(job), labels=job.labels_json, error=job.error_json)
 
 
 def document_json(job: Job) -> bytes:
-    return _with_stored(_summary(job), request=job.request_json, result=job.result_json, error=job.error_json)
+    return _with_stored(
+        _summary(job),
+        labels=job.labels_json,
+        request=job.request_json,
+        result=job.result_json,
+        error=job.error_json,
+    )
 
 
 def job_response(job: Job, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
@@ -43,7 +49,6 @@ def _summary(job: Job) -> dict[str, Any]:
         "finished_at": job.finished_at,
         "expires_at": job.expires_at,
         "attempts": job.attempts,
-        "labels": job.labels,
         "solver_version": job.solver_version,
         "links": _links(job),
     }

@@ -35,6 +35,9 @@ class _StatsCollector(Collector):
         yield GaugeMetricFamily(
             "hddmech_store_memory_limit_bytes", "Its limit, or 0.", stats.memory_limit_bytes
         )
+        yield GaugeMetricFamily(
+            "hddmech_storage_bytes", "Size of the stored requests, results and datasets.", stats.object_bytes
+        )
         yield self._by_analysis("hddmech_jobs_submitted", "Jobs accepted.", "submitted")
         yield self._by_analysis("hddmech_attempts_lost", "Attempts whose worker died or froze.", "lost")
         yield self._outcomes()

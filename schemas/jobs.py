@@ -10,6 +10,8 @@ from schemas.base import Labels, Output, about
 from schemas.catalog import CATALOG
 
 __all__ = [
+    "DatasetPage",
+    "DatasetSummary",
     "JobError",
     "JobLinks",
     "JobPage",
@@ -64,16 +66,20 @@ class JobSummary(Output):
 
     id: Annotated[str, about("The job's id.", _ID)]
     analysis: Annotated[str, about("What it computes.", "thrust/optimize")]
-    status: Annotated[JobStatus, about("The last three are final.", "running")]
+    status: Annotated[
+        JobStatus, about("A job that has succeeded, failed or been cancelled never changes again.", "running")
+    ]
     progress: Annotated[JobProgress, about("How far it has come.", {"fraction": 0, "message": "Queued"})]
     created_at: Annotated[datetime, about("When it was accepted.", _TIME)]
     started_at: Annotated[datetime | None, about("When its latest attempt began.", _TIME)]
     finished_at: Annotated[datetime | None, about("When it ended. No two jobs share this time.", _TIME)]
-    expires_at: Annotated[datetime | None, about("When it will be removed; set when it ends.", _TIME)]
+    expires_at: Annotated[
+        datetime | None, about("When it will be removed. It is set when the job ends.", _TIME)
+    ]
     attempts: Annotated[int, about("How often a worker has started it.", 1)]
     labels: Labels
     solver_version: Annotated[
-        str, about("The release that ran it or, until then, that accepted it.", "0.1.0")
+        str, about("The release that ran the job. Until it runs, the release that accepted it.", "0.1.0")
     ]
     error: Annotated[JobError | None, about("Set when it has failed.", {"code": "infeasible", "detail": "…"})]
     links: Annotated[JobLinks, about("Where to find it and its outputs.", {"self": _SELF})]
@@ -85,7 +91,31 @@ class JobPage(Output):
     items: Annotated[list[JobSummary], about("The jobs.", [])]
     next_cursor: Annotated[
         str | None,
-        about("Send it as `cursor`, with the same filters; null on the last page.", "c1768465800123456"),
+        about(
+            "Send it as `cursor`, with the same filters. It is null on the last page.", "c1768465800123456"
+        ),
+    ]
+
+
+class DatasetSummary(Output):
+    """A dataset without its columns."""
+
+    id: Annotated[str, about("The dataset's id.", "5f0c2b7e9a414d0c8e3b6a1d2c4f7e90")]
+    created_at: Annotated[datetime, about("When it was uploaded.", _TIME)]
+    expires_at: Annotated[datetime, about("When it will be deleted.", _TIME)]
+    format: Annotated[str, about("The file's format, as in the dataset's `read_as`.", "csv")]
+    rows: Annotated[int, about("How many rows of data the file has.", 125)]
+    column_count: Annotated[int, about("How many columns the dataset has.", 3)]
+    size_bytes: Annotated[int, about("The space that it takes in the storage.", 4096)]
+
+
+class DatasetPage(Output):
+    """One page of the listing of datasets."""
+
+    items: Annotated[list[DatasetSummary], about("The datasets.", [])]
+    next_cursor: Annotated[
+        str | None,
+        about("Send it as `cursor` to get the next page. It is null on the last page.", "d1768465800123456"),
     ]
 
 

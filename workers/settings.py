@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from workers.store.address import RedisAddress
-from workers.store.location import parse_location
+from workers.store.storage.location import parse_location
 
 ENV_PREFIX = "HDDMECH_"
 

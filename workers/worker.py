@@ -14,7 +14,7 @@ from celery import signals
 
 from workers import logs
 from workers.execution import dispatch
-from workers.execution.runner import Runner, process_name
+from workers.execution.runner import Runner
 from workers.logs import log
 from workers.queue import broker, celery_quirks
 from workers.queue.consumer import consumer_class
@@ -23,6 +23,8 @@ from workers.queue.reconciler import Reconciler
 from workers.settings import Settings
 from workers.store.attempts import AttemptStore
 from workers.store.connection import connect
+from workers.store.objects import Objects
+from workers.store.record import process_name
 from workers.store.upkeep import UpkeepStore
 from workers.supervision.processes import stop_signals
 
@@ -33,20 +35,20 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
     stopping = stop_signals()
     # In shared memory, so that the children which Celery forks see it change.
     leave_at = RawValue(ctypes.c_double, math.inf)
-    attempts = AttemptStore(connect(settings.store_url), settings.lease_s)
+    attempts = AttemptStore(Objects.from_settings(settings), settings.lease_s)
     runner = Runner(attempts, settings.threads, must_leave=lambda: time.monotonic() >= leave_at.value)
     # The reconciler's thread has connections of its own, which no forked child uses.
     reconciler = Reconciler(
         UpkeepStore(connect(settings.store_url)),
         broker.create_celery(settings.store_url),
-        settings.lease_s,
+        settings,
     )
     presence = Presence(
         UpkeepStore(connect(settings.store_url)).announce, process_name(), queues, settings.lease_s
     )
 
-    def run_job(job_id: str) -> None:
-        contextvars.Context().run(runner.run, job_id)
+    def run_next(queue: str) -> None:
+        contextvars.Context().run(runner.run, queue)
 
     def on_ready(**_: object) -> None:
         # Celery would restart on SIGHUP, and count Ctrl-C as a failure.
@@ -60,13 +62,13 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
     def on_stop_signal(**_: object) -> None:
         leave_at.value = min(leave_at.value, time.monotonic() + settings.shutdown_grace_s)
 
-    app.task(name=broker.TASK)(run_job)
+    app.task(name=broker.TASK)(run_next)
     celery_quirks.adjust_celery()
     signals.worker_ready.connect(on_ready, weak=False)
     signals.worker_shutting_down.connect(on_stop_signal, weak=False)
     worker = app.Worker(
         hostname=f"{'+'.join(queues)}@{process_name()}",
-        queues=[lane for queue in queues for lane in (broker.resend_lane(queue), queue)],
+        queues=list(queues),
         concurrency=slots,
         pool="prefork",
         consumer_cls=consumer_class(presence.consumed_at),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import typer
 
 from api.cli.terminal import CommandFailed, complain, tolerate_any_locale
+from workers.store.errors import StoreMisconfigured
 from workers.supervision.errors import CannotStart
 
 _FOR_OPERATORS = "For operators"
@@ -36,6 +37,11 @@ COMMANDS = (
     Command("worker", "serving", "Run only workers.", _FOR_OPERATORS),
     Command("health", "checking", "Check the API or a worker.", _FOR_OPERATORS),
     Command("warm-up", "serving", "Compile the solvers now.", _FOR_OPERATORS),
+    Command("backup", "storing", "Save all jobs and datasets to a file.", _FOR_OPERATORS),
+    Command("restore", "storing", "Load a backup.", _FOR_OPERATORS),
+    Command("datasets", "storing", "List the stored datasets.", _FOR_OPERATORS),
+    Command("free-space", "storing", "Remove old jobs and datasets now.", _FOR_OPERATORS),
+    Command("check-storage", "storing", "Check that no stored data is missing.", _FOR_OPERATORS),
 )
 
 
@@ -55,7 +61,7 @@ def main() -> None:
     words = [argument for argument in sys.argv[1:] if not argument.startswith("-")]
     try:
         build_app(only=words[:1])(prog_name="hddmech")
-    except (CannotStart, CommandFailed) as failure:
+    except (CannotStart, CommandFailed, StoreMisconfigured) as failure:
         complain(str(failure))
         sys.exit(failure.exit_code if isinstance(failure, CommandFailed) else 1)
 

@@ -18,6 +18,7 @@ from api.cli.terminal import tell
 from schemas.analysis import QUEUES
 from workers import logs
 from workers.settings import Settings
+from workers.store.opening import check_store
 from workers.supervision.errors import CannotStart
 from workers.supervision.parts import worker_part
 from workers.supervision.processes import Part, Supervisor, stop_signals
@@ -54,6 +55,7 @@ def api(port: Port = 8000, host: Host = "127.0.0.1", allow_no_keys: AllowNoKeys 
 
     settings = _settings_with_redis()
     logs.configure(settings.log_level)
+    check_store(settings)
     with listen(host, port, settings, allow_no_keys) as listener:
         logs.log("listening", url=url_of(listener))
         _watch_stop_signals()  # uvicorn raises the signal again when it has stopped
@@ -66,10 +68,11 @@ def worker(
 ) -> None:
     """Run workers alone, on the Redis at HDDMECH_REDIS_URL."""
     settings = _settings_with_redis()
+    logs.configure(settings.log_level)
+    check_store(settings)
     parts = [worker_part(settings, os.environ, [name], slots) for name in dict.fromkeys(queue or QUEUES)]
     if len(parts) == 1:
         _become(parts[0])
-    logs.configure(settings.log_level)
     must_stop = _watch_stop_signals()
     supervisor = Supervisor()
     try:

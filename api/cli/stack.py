@@ -11,13 +11,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from pydantic import ValidationError
+from pydantic import SecretStr, ValidationError
 
 from api.cli.network import listen, url_of
 from schemas.analysis import QUEUES
 from workers.settings import ENV_PREFIX, Settings
 from workers.store.connection import connect, reachable
 from workers.store.errors import StoreUnavailable
+from workers.store.journal import check_journal
+from workers.store.opening import check_store
 from workers.supervision import embedded
 from workers.supervision.errors import CannotStart
 from workers.supervision.parts import worker_part
@@ -59,11 +61,11 @@ def full_stack(
         supervisor = Supervisor(roster, output)
         cleanup.callback(supervisor.stop)
         if settings.redis_url is None:
-            store, url = embedded.embedded_server(data_dir, settings.store_memory_mb, cleanup)
-            cleanup.callback(supervisor.stop)  # before its socket's folder goes
-            supervisor.start(store)
-            _await_store(url, supervisor, embedded.log_file(data_dir))
-            environment = {**environment, f"{ENV_PREFIX}REDIS_URL": url}
+            url = start_embedded_store(settings, data_dir, supervisor, cleanup, _STORE_START_TIMEOUT_S)
+            settings = with_embedded_store(settings, data_dir, url)
+            own = {"REDIS_URL": url, "STORAGE_URL": str(settings.storage_url)}
+            environment = {**environment, **{ENV_PREFIX + name: value for name, value in own.items()}}
+        check_store(settings)
         # The supervisor keeps the socket, so clients are not refused while the API restarts.
         command = python_module("api.server", str(listener.fileno()))
         supervisor.start(Part("api", command, environment, inherited_files=[listener.fileno()]))
@@ -79,7 +81,9 @@ def full_stack(
 def private_stack() -> Iterator[tuple[str, str, Callable[[], None]]]:
     """A throwaway service: its URL, its key, and a check that raises if a part of it has died."""
     key = secrets.token_urlsafe()
-    settings = load_settings().model_copy(update={"redis_url": None, "shutdown_grace_s": 0})
+    settings = load_settings().model_copy(
+        update={"redis_url": None, "storage_url": None, "shutdown_grace_s": 0}
+    )
     own = {"API_KEYS": f"cli:{key}", "SHUTDOWN_GRACE_S": "0", "LOG_LEVEL": "warning"}
     environment = {**os.environ, **{ENV_PREFIX + name: value for name, value in own.items()}}
     with tempfile.TemporaryDirectory(prefix="hddmech-") as folder:
@@ -98,9 +102,28 @@ def private_stack() -> Iterator[tuple[str, str, Callable[[], None]]]:
             yield stack.url, key, check
 
 
-def _await_store(url: str, supervisor: Supervisor, log_file: Path) -> None:
+def start_embedded_store(
+    settings: Settings, data_dir: Path, supervisor: Supervisor, cleanup: ExitStack, timeout_s: float
+) -> str:
+    """Run the Redis of a locked data directory until `cleanup` ends, and give its URL."""
+    check_journal(data_dir)
+    store, url = embedded.embedded_server(data_dir, settings.store_memory_mb, cleanup)
+    cleanup.callback(supervisor.stop)  # before its socket's folder goes
+    supervisor.start(store)
+    embedded.url_file(data_dir).write_text(url)
+    _await_store(url, supervisor, embedded.log_file(data_dir), timeout_s)
+    return url
+
+
+def with_embedded_store(settings: Settings, data_dir: Path, url: str) -> Settings:
+    """The storage is in the data directory too, unless the operator names another."""
+    storage_url = settings.storage_url or str(data_dir / "storage")
+    return settings.model_copy(update={"redis_url": SecretStr(url), "storage_url": storage_url})
+
+
+def _await_store(url: str, supervisor: Supervisor, log_file: Path, timeout_s: float) -> None:
     """Stop if the store fails at once. One that is slow to load its files is left to it."""
-    deadline = time.monotonic() + _STORE_START_TIMEOUT_S
+    deadline = time.monotonic() + timeout_s
     with connect(url) as redis:
         while time.monotonic() < deadline:
             if supervisor.dead_parts():

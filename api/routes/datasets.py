@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
+from pydantic import Field
 
 from api.http.links import link
 from api.http.problems import Refusal, documented, not_found
@@ -11,8 +12,11 @@ from api.http.uploads import Upload, declared_encoding, read_upload
 from api.offload import TIMEOUT_S, HelperFailed
 from api.readers import MAX_FILE_BYTES, MAX_FILES, UnreadableFile, UploadedFile, read_files
 from api.services import client_of, services_of
+from schemas.base import Input
 from schemas.datasets import Dataset, DatasetContent, ReadOptions
+from schemas.jobs import DatasetPage, DatasetSummary
 from workers.logs import log
+from workers.store.dataset_record import DatasetRecord
 from workers.store.packing import pack_columns
 from workers.store.record import new_id
 
@@ -51,9 +55,31 @@ async def create_dataset(request: Request, options: Annotated[ReadOptions, Query
         expires_at = now + timedelta(seconds=services.settings.retention_s)
         dataset = Dataset(id=new_id(), created_at=now, expires_at=expires_at, **dict(content))
         document = dataset.model_dump_json()
-        await services.datasets.put(client_of(request), dataset.id, document, columns, expires_at)
+        await services.datasets.put(client_of(request), dataset.id, document, columns)
     log("dataset_stored", dataset_id=dataset.id, file_bytes=sum(len(file.content) for file in uploads))
     return Response(document, 201, {"Location": link(f"/v1/datasets/{dataset.id}")}, "application/json")
+
+
+class DatasetQuery(Input):
+    """Which page to list."""
+
+    limit: int = Field(50, description="The most datasets on a page.", ge=1, le=1000)
+    cursor: str | None = Field(None, description="The last page's `next_cursor`.", pattern=r"^d[0-9]{1,18}$")
+
+
+@router.get("/v1/datasets", responses=documented(401, 422, 503))
+async def list_datasets(
+    request: Request, response: Response, query: Annotated[DatasetQuery, Query()]
+) -> DatasetPage:
+    """Your datasets, newest first, without their columns."""
+    before = None if query.cursor is None else int(query.cursor[1:])
+    listed = await services_of(request).datasets.select(client_of(request), before, query.limit + 1)
+    page = listed[: query.limit]
+    response.headers["Cache-Control"] = "no-store"
+    return DatasetPage(
+        items=[_summary(entry.dataset) for entry in page],
+        next_cursor=f"d{page[-1].place}" if len(listed) > query.limit else None,
+    )
 
 
 @router.get("/v1/datasets/{id}", response_model=Dataset, responses=documented(401, 404, 503))
@@ -71,6 +97,18 @@ async def delete_dataset(request: Request, dataset_id: DatasetId) -> Response:
     if not await services_of(request).datasets.delete(client_of(request), dataset_id):
         raise not_found("dataset")
     return Response(status_code=204)
+
+
+def _summary(dataset: DatasetRecord) -> DatasetSummary:
+    return DatasetSummary(
+        id=dataset.id,
+        created_at=dataset.created_at,
+        expires_at=dataset.expires_at,
+        format=dataset.file_format,
+        rows=dataset.rows,
+        column_count=dataset.column_count,
+        size_bytes=dataset.stored.size,
+    )
 
 
 def _in_helper(uploads: list[Upload], options: ReadOptions) -> tuple[DatasetContent, dict[str, bytes]]:

@@ -33,11 +33,12 @@ async def get_liveness() -> Liveness:
 
 @router.get("/readyz", responses=documented(503))
 async def get_readiness(request: Request) -> Readiness:
-    """Redis answers and has room, and each queue has a worker. It needs no key."""
+    """The stored data is whole, there is room for more, and each queue has a worker. It needs no key."""
     stats = await read_stats(services_of(request).redis)
     faults = [f"The {name} queue has no worker." for name, queue in stats.queues.items() if not queue.workers]
     if stats.is_full:
         faults.append("The job store is full.")
+    faults += await services_of(request).storage_faults()
     if faults:
         raise Refusal(503, code="not_ready", detail=" ".join(faults), headers=retry_after(2))
     return Readiness(workers={name: queue.worker_count for name, queue in stats.queues.items()})

@@ -46,7 +46,7 @@ def test_killed_worker(site, api):
     api.job_when(job, lambda now: now["status"] == "queued")
     until(lambda: "long queue has no worker" in api.get("/readyz").json()["detail"])
     behind = api.submit(*work.endless())
-    until(lambda: site.events("message_resent", job_id=job["id"]))
+    until(lambda: site.events("message_resent", queue="long"))
     site.worker("long")
     api.running(job, attempt=2)
     assert api.job(behind)["status"] == "queued"
@@ -58,12 +58,11 @@ def test_message_lost_between_pop_and_claim(site, api, clock_set_back_s):
     lost, kept = api.submit(*work.quick()), api.submit(*work.quick())
     lane = f"{keys.BROKER_PREFIX}quick"
     until(lambda: site.redis.llen(lane) == 2)
-    message = next(message for message in site.redis.lrange(lane, 0, -1) if lost["id"].encode() in message)
-    site.redis.lrem(lane, 1, message)
+    site.redis.rpop(lane)
     site.worker("quick")
 
     assert [api.ended(job)["attempts"] for job in (lost, kept)] == [1, 1]
-    assert site.events("message_resent", job_id=lost["id"])
+    assert site.events("message_resent", queue="quick")
 
 
 def test_second_delivery_does_nothing(site, api):

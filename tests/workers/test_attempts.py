@@ -1,100 +1,94 @@
 """The store's rules for attempts, on real Redis."""
 
-import asyncio
 import threading
 
 import pytest
 
-from benchmarks.harness import Site, until
+from benchmarks.direct_store import DirectStore
+from benchmarks.harness import until
+from tests.workers.s3 import in_every_storage
 from workers.execution.heartbeat import Heartbeat, Interrupted, Reason
-from workers.store import keys
-from workers.store.attempts import AttemptStore
-from workers.store.connection import connect_async
-from workers.store.jobs import JobStore, Selection, Submission
-from workers.store.upkeep import UpkeepStore
+from workers.store import attempts, audit
+from workers.store.attempts import Inputs, Outcome
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    with Site(tmp_path_factory.mktemp("store")) as site:
-        site.store()
-        yield site
+def test_only_one_claim_wins_and_it_may_be_repeated(store):
+    job = store.submit()
+
+    assert store.attempts.claim("quick", "first", "a").job.attempts == 1
+    assert store.attempts.claim("quick", "second", "b") is None
+    store.submit()
+    repeated = store.attempts.claim("quick", "first", "a").job
+    assert (repeated.id, repeated.attempts) == (job.id, 1)
+    assert store.upkeep.revoke(job.id) is None
 
 
-def with_jobs(site, use):
-    async def run():
-        async with connect_async(site.settings["redis_url"]) as redis:
-            return await use(JobStore(redis))
+@in_every_storage
+def test_a_stale_attempt_can_write_nothing(empty):
+    with DirectStore(empty, lease_s=0) as store:
+        job = store.submit()
+        stale = store.claim()
+        inputs = store.attempts.inputs(stale)
+        assert until(lambda: store.upkeep.revoke(job.id)) == "queued"
+        current = store.claim()
 
-    return asyncio.run(run())
+        assert not store.attempts.renew(stale, 0.5, "stale", {"step": "stale"})
+        assert not store.succeed(stale, '"stale"', table=b"stale")
+        assert not store.attempts.finish(stale, Outcome.failure(inputs, code="stale", detail=""))
+        assert not store.attempts.hand_back(stale)
+        assert store.succeed(current, '"current"', table=b"current")
+        assert not store.attempts.finish(current, Outcome.failure(inputs, code="twice", detail=""))
+        assert not store.attempts.finish(stale, Outcome.success(inputs, '"late"', {"table": b"late"}))
 
-
-def submission(client="mes", **labels):
-    return Submission(client, "actuator/profile", "quick", "{}", labels, time_limit_s=60, retention_s=60)
-
-
-@pytest.fixture
-def job(site):
-    return with_jobs(site, lambda jobs: jobs.create(submission(), 10**6))[0]
-
-
-def test_only_one_claim_wins_and_it_may_be_repeated(site, job):
-    attempts = AttemptStore(site.redis, lease_s=60)
-
-    assert attempts.claim(job.id, "first", "a").job.attempts == 1
-    assert attempts.claim(job.id, "second", "b") is None
-    assert attempts.claim(job.id, "first", "a").job.attempts == 1
-    assert UpkeepStore(site.redis).revoke(job.id) is None
+        audit.delete_discarded(store.objects)
+        assert audit.sweep(store.objects, spared_generations=0).count == 0
+        job = store.get(job)
+        assert job.result_json == b'"current"'
+        assert store.wait(store.jobs.tables(job, ["table"])) == {"table": b"current"}
 
 
-def test_a_stale_attempt_can_write_nothing(site, job):
-    attempts = AttemptStore(site.redis, lease_s=0)
-    stale = attempts.claim(job.id, "first", "a").job
-    assert until(lambda: UpkeepStore(site.redis).revoke(job.id)) == "queued"
-    current = attempts.claim(job.id, "second", "b").job
+def test_a_finish_whose_reply_was_lost_may_be_repeated(store):
+    store.submit()
+    job = store.claim()
+    outcome = store.success(job, '"once"')
 
-    assert not attempts.renew(stale, 0.5, "stale", {"step": "stale"})
-    assert not attempts.succeed(stale, '"stale"', {})
-    assert not attempts.fail(stale, code="stale", detail="")
-    assert not attempts.hand_back(stale)
-    assert attempts.succeed(current, '"current"', {})
-    assert not attempts.fail(current, code="twice", detail="")
-    assert with_jobs(site, lambda jobs: jobs.get("mes", job.id)).result_json == b'"current"'
+    assert [store.attempts.finish(job, outcome) for _ in range(2)] == [True, True]
+    audit.delete_discarded(store.objects)
+    assert store.get(job).result_json == b'"once"'
+
+
+@in_every_storage
+def test_an_attempt_gets_the_request_and_the_columns(store):
+    columns = {"": b"\x00\xff", "/dimensions/0": b"more"}
+    store.submit(request_json='{"a":1}', labels={"lot": "ล็อต"}, columns=columns)
+
+    assert store.attempts.inputs(store.claim()) == Inputs(b'{"a":1}', '{"lot":"ล็อต"}'.encode(), columns)
 
 
 @pytest.mark.parametrize(("same_release", "expected"), [(True, {"a": "1"}), (False, {})])
-def test_checkpoints_reach_the_next_attempt_of_the_same_release(site, job, same_release, expected):
-    attempts = AttemptStore(site.redis, lease_s=60)
-    first = attempts.claim(job.id, "first", "a").job
-    attempts.renew(first, 0.1, "", {"a": "1", "b": "2"})
-    attempts.renew(first, 0.2, "", {"b": None})
-    attempts.hand_back(first)
+def test_checkpoints_reach_the_next_attempt_of_the_same_release(store, monkeypatch, same_release, expected):
+    store.submit()
+    first = store.claim()
+    store.attempts.renew(first, 0.1, "", {"a": "1", "b": "2"})
+    store.attempts.renew(first, 0.2, "", {"b": None})
+    store.attempts.hand_back(first)
     if not same_release:
-        site.redis.hset(keys.job(job.id), "solver_version", "0.0.1")
+        monkeypatch.setattr(attempts, "SOLVER_VERSION", "99.0")
 
-    assert attempts.claim(job.id, "second", "b").checkpoints == expected
+    assert store.attempts.claim("quick", "second", "b").checkpoints == expected
 
 
-def test_a_solver_that_ignores_cancellation_is_reported(site, job):
-    attempts, ignored = AttemptStore(site.redis, lease_s=60), threading.Event()
-    attempt = attempts.claim(job.id, "first", "a")
-    with Heartbeat(attempts, attempt, lambda: False, lambda reason: ignored.set()) as heartbeat:
-        with_jobs(site, lambda jobs: jobs.cancel("mes", job.id))
-        assert ignored.wait(30)
+def test_a_solver_that_ignores_cancellation_is_reported(store):
+    job = store.submit()
+    attempt = store.attempts.claim("quick", "first", "a")
+    ignored = threading.Event()
+    with (
+        Heartbeat(store.attempts, attempt, lambda: False) as heartbeat,
+        heartbeat.solving(lambda _: ignored.set()),
+    ):
+        store.wait(store.jobs.cancel("mes", job.id))
+        assert ignored.wait(60)
         with pytest.raises(Interrupted) as interruption:
             heartbeat.progress(0.5, "")
 
     assert interruption.value.reason is Reason.TAKEN_AWAY
-
-
-def test_listing_finds_rare_matches_between_large_indexes(site):
-    async def fill_and_list(jobs):
-        first, _ = await jobs.create(submission("many", a="1", b="1"), 10**6)
-        for _ in range(22):
-            await asyncio.gather(
-                *(jobs.create(submission("many", **{name: "1"}), 10**6) for name in "ab" * 50)
-            )
-        return first, await jobs.select("many", Selection(labels=[("a", "1"), ("b", "1")]), 10)
-
-    first, found = with_jobs(site, fill_and_list)
-    assert [job.id for job in found] == [first.id]

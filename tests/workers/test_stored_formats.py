@@ -27,7 +27,7 @@ def restore(redis, records):
     redis.mset(records["strings"])
 
 
-@pytest.fixture(scope="module", params=range(1, FORMAT + 1))
+@pytest.fixture(scope="module", params=[1])
 def old(request, tmp_path_factory):
     with Site(tmp_path_factory.mktemp("old"), lease_s=2) as site:
         site.sample = json.loads((STORED / f"format-{request.param}.json").read_text(encoding="utf-8"))

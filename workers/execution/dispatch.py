@@ -10,25 +10,24 @@ from schemas.catalog import CATALOG
 from schemas.datasets.column import upload_warnings
 from schemas.datasets.data import dataset_readers
 from solvers import Checkpoints, Progress
-from workers.store.attempts import Attempt
+from workers.store.attempts import Inputs
 from workers.store.packing import unpack_columns
 
 FAMILIES = list(dict.fromkeys(analysis.family for analysis in CATALOG.values()))
 
 
-def solve(attempt: Attempt, progress: Progress, *, threads: int, checkpoints: Checkpoints) -> Result:
-    analysis = CATALOG[attempt.job.analysis]
-    assert attempt.job.request_json is not None
-    request = analysis.request.model_validate_json(attempt.job.request_json)
+def solve(name: str, inputs: Inputs, progress: Progress, *, threads: int, checkpoints: Checkpoints) -> Result:
+    analysis = CATALOG[name]
+    request = analysis.request.model_validate_json(inputs.request_json)
     uploaded = []
     for place, reader in dataset_readers(request):
-        columns = unpack_columns(attempt.columns[pointer(place)])
-        reader._attach(columns)
+        columns = unpack_columns(inputs.columns[pointer(place)])
+        reader.attach(columns)
         uploaded += columns
     solver = getattr(importlib.import_module(f"solvers.{analysis.family}"), analysis.verb)
     offered = {"threads": threads, "checkpoints": checkpoints}
     taken = inspect.signature(solver).parameters
-    result = solver(request, progress, **{name: value for name, value in offered.items() if name in taken})
+    result = solver(request, progress, **{key: value for key, value in offered.items() if key in taken})
     return result.model_copy(update={"warnings": [*upload_warnings(uploaded), *result.warnings]})
 
 

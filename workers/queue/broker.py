@@ -1,6 +1,7 @@
-"""Celery, as the carrier of job ids. A message that goes missing is the reconciler's to replace."""
+"""Celery, which tells a worker to take the next job of a queue. The store decides whose turn it is.
 
-import json
+Each waiting job has one message. If a message goes missing, the reconciler replaces it.
+"""
 
 from celery import Celery
 from kombu.exceptions import KombuError
@@ -10,12 +11,7 @@ from workers.store.address import RedisAddress
 from workers.store.connection import TIMEOUT_S, reachable
 from workers.store.errors import StoreUnavailable
 
-TASK = "hddmech.run_job"
-
-
-def resend_lane(queue: str) -> str:
-    """Messages sent again wait here, so that an interrupted job does not go to the back of the queue."""
-    return f"{queue}-resent"
+TASK = "hddmech.run_next"
 
 
 def create_celery(redis_url: str) -> Celery:
@@ -33,7 +29,6 @@ def create_celery(redis_url: str) -> Celery:
             # writes a job and would stop delivery while Redis is full.
             "ack_emulation": False,
             "priority_steps": [0],
-            "queue_order_strategy": "priority",
             "socket_connect_timeout": TIMEOUT_S,
             "socket_timeout": 5,
             "health_check_interval": 5,  # also how soon a poll on a dead connection is given up
@@ -60,18 +55,11 @@ def create_celery(redis_url: str) -> Celery:
     return app
 
 
-def send(app: Celery, job_id: str, lane: str) -> None:
+def send(app: Celery, queue: str) -> None:
     """Blocks, so the API calls it in a thread."""
     try:
         with reachable(), app.producer_or_acquire() as producer:
             producer.connection.ensure_connection(max_retries=0)
-            app.send_task(TASK, args=[job_id], task_id=job_id, queue=lane, producer=producer)
+            app.send_task(TASK, args=[queue], queue=queue, producer=producer)
     except KombuError as error:
         raise StoreUnavailable(str(error)) from error
-
-
-def job_id_in(message: bytes) -> str | None:
-    try:
-        return json.loads(message)["headers"]["id"]
-    except (ValueError, LookupError, TypeError):
-        return None

@@ -1,36 +1,36 @@
-"""Makes the queues agree with the record. It runs in every API process and every worker."""
+"""Makes the queues agree with the records. It runs in every API process and every worker."""
 
 import logging
 import threading
-from collections.abc import Sequence
+from contextlib import suppress
 
 from celery import Celery
 
-from schemas.analysis import QUEUES
+from schemas.analysis import QUEUES, Queue
 from workers.logs import log
 from workers.queue import broker
+from workers.settings import Settings
 from workers.store.errors import StoreUnavailable
+from workers.store.record import process_name
 from workers.store.upkeep import UpkeepStore
 
 _ROUNDS_PER_LEASE = 8
-_JOBS_CHECKED = 500
-_MESSAGES_READ = 1000
+_LONGEST_ROUND_S = 2.0
+_ROUNDS_ANNOUNCED = 3
+_MOST_RESENT = 1000
+_EXPIRY_BATCHES = 20  # in one round, so that a backlog does not hold up the other duties
 
 
 class Reconciler:
     """While Redis is down it does nothing, and tries again in the next round."""
 
-    def __init__(
-        self, store: UpkeepStore, celery: Celery, lease_s: float, worker: str = "", queues: Sequence[str] = ()
-    ) -> None:
-        """A worker gives its name and queues, and is then counted as present while this runs."""
+    def __init__(self, store: UpkeepStore, celery: Celery, settings: Settings) -> None:
         self._store = store
         self._celery = celery
-        self._lease_s = lease_s
-        self._round_s = min(lease_s / _ROUNDS_PER_LEASE, 2.0)
-        self._worker = worker
-        self._queues = queues
+        self._has_storage = settings.storage_url is not None
+        self._round_s = min(settings.lease_s / _ROUNDS_PER_LEASE, _LONGEST_ROUND_S)
         self._lapsed: set[str] = set()
+        self._missing_messages = dict.fromkeys(QUEUES, 0)
         self._was_reachable: bool | None = None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="reconciler", daemon=True)
@@ -44,64 +44,53 @@ class Reconciler:
             self._thread.join(timeout=2)
 
     def _run(self) -> None:
-        while True:
-            is_last = self._stopping.is_set()
+        while not self._stopping.is_set():
             try:
-                if is_last:
-                    self._announce(for_s=0)
-                else:
-                    self._reconcile()
+                self._reconcile()
             except StoreUnavailable as error:
                 if self._was_reachable is not False:
                     log("store_unavailable", logging.WARNING, reason=str(error))
                 self._was_reachable = False
             except Exception:
                 log("reconciler_error", logging.ERROR, exc_info=True)
-            if is_last:
-                return
             self._stopping.wait(self._round_s)
+        with suppress(StoreUnavailable):
+            self._announce_lack_of_storage(for_s=0)
 
     def _reconcile(self) -> None:
         self._revoke_lapsed_leases()
-        self._announce(for_s=self._lease_s)
-        for _ in range(10):  # a backlog must not hold up the other duties
+        self._announce_lack_of_storage(for_s=_ROUNDS_ANNOUNCED * self._round_s)
+        for _ in range(_EXPIRY_BATCHES):
             if not self._store.remove_expired():
                 break
         for queue in QUEUES:
             self._resend_missing_messages(queue)
-        was_reachable, self._was_reachable = self._was_reachable, True
-        if not was_reachable and (risks := self._store.ways_to_lose_jobs()):
+        if not self._was_reachable and (risks := self._store.ways_to_lose_jobs()):
             log("store_not_durable", logging.WARNING, reasons=risks)
+        self._was_reachable = True
 
-    def _announce(self, for_s: float) -> None:
-        for queue in self._queues:
-            self._store.announce(queue, self._worker, for_s)
+    def _announce_lack_of_storage(self, for_s: float) -> None:
+        if not self._has_storage:
+            self._store.announce_without_storage(process_name(), for_s)
 
     def _revoke_lapsed_leases(self) -> None:
         # After an outage every lease has lapsed. Waiting one round lets living workers renew theirs.
-        lapsed_before, self._lapsed = self._lapsed, set()
+        lapsed_before = self._lapsed
+        self._lapsed = set()
         lapsed = self._store.lapsed_leases()
         for job_id in lapsed & lapsed_before:
             if status := self._store.revoke(job_id):
                 log("attempt_lost", logging.WARNING, job_id=job_id, status=status)
         self._lapsed = lapsed
 
-    def _resend_missing_messages(self, queue: str) -> None:
-        """Queues are first in, first out, so the oldest jobs' messages must be among the next out.
-
-        A wrong guess costs one spare message, which the claim ignores.
-        """
-        waiting = self._store.longest_waiting(queue, self._round_s, _JOBS_CHECKED)
-        if not waiting or not self._store.take_resend_turn(queue, 0.9 * self._round_s):
-            return
-        resent = broker.resend_lane(queue)
-        sent_again = self._store.next_messages(resent, _MESSAGES_READ)
-        if len(sent_again) == _MESSAGES_READ:
-            return  # we could not see all that we have sent, and would send it for ever
-        on_their_way = set(
-            map(broker.job_id_in, sent_again + self._store.next_messages(queue, _MESSAGES_READ))
-        )
-        for job_id in waiting:
-            if job_id not in on_their_way:
-                broker.send(self._celery, job_id, resent)
-                log("message_resent", job_id=job_id, queue=queue)
+    def _resend_missing_messages(self, queue: Queue) -> None:
+        """Each waiting job needs one message. A wrong guess costs a spare one, which does nothing."""
+        # A message may be on its way to the queue or to a claim, so it must be missing in two rounds.
+        missing_before = self._missing_messages[queue]
+        self._missing_messages[queue] = self._store.missing_messages(queue, _MOST_RESENT)
+        count = min(missing_before, self._missing_messages[queue])
+        if count and self._store.take_duty(f"resend:{queue}", 0.9 * self._round_s):
+            for _ in range(count):
+                broker.send(self._celery, queue)
+            self._missing_messages[queue] -= count
+            log("message_resent", queue=queue, count=count)

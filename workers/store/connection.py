@@ -1,9 +1,8 @@
-"""Connections to Redis that give up quickly, and the scripts that run on them."""
+"""Connections to Redis that give up quickly."""
 
 import asyncio
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
-from importlib.resources import files
 
 import redis
 import redis.asyncio
@@ -75,19 +74,3 @@ async def promptly(payload_bytes: int = 0) -> AsyncIterator[None]:
     with reachable():
         async with asyncio.timeout(TIMEOUT_S + payload_bytes / _SLOWEST_BYTES_PER_S):
             yield
-
-
-def script(name: str) -> str:
-    """The source of a script, with the common functions after its first line, which holds its flags."""
-    folder = files("workers.store") / "lua"
-    flags, body = (folder / f"{name}.lua").read_text(encoding="utf-8").split("\n", 1)
-    return "\n".join([flags, (folder / "common.lua").read_text(encoding="utf-8"), body])
-
-
-def as_mapping(flat: list[bytes]) -> dict[bytes, bytes]:
-    """A hash as a script returns it: names and values in turn."""
-    return dict(zip(flat[::2], flat[1::2], strict=True))
-
-
-def as_arguments(mapping: dict[str, bytes]) -> list[str | bytes]:
-    return [part for pair in mapping.items() for part in pair]

@@ -1,64 +1,98 @@
-"""Uploaded datasets. Redis removes each when its time is up."""
+"""Uploaded datasets. The object of each holds its document, the names of its columns, and each column."""
 
 import json
-from datetime import datetime
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from redis.asyncio import Redis
 
 from workers.store import keys
-from workers.store.connection import promptly, script
-from workers.store.errors import StoreFull
-from workers.store.record import FORMAT, check_format, is_id
+from workers.store.async_objects import AsyncObjects
+from workers.store.connection import promptly
+from workers.store.dataset_record import DatasetRecord, dataset_state
+from workers.store.errors import ObjectReplaced
+from workers.store.record import RECORD_FIELDS, Kind, Record, is_id
+from workers.store.scripts import script
 
-_LARGEST_COLUMN_BYTES = 10_000_000
+
+class ListedDataset(NamedTuple):
+    dataset: DatasetRecord
+    place: int
+    """In the client's listing: its time of creation in microseconds, made unique."""
 
 
 class DatasetStore:
-    """Columns move one at a time, so that a large file never holds Redis for long."""
+    """Another client's dataset is as unknown here as an expired one."""
 
-    def __init__(self, redis: Redis) -> None:
+    def __init__(self, redis: Redis, objects: AsyncObjects) -> None:
         self._redis = redis
-        self._has_room = redis.register_script(script("has_room"))
+        self._objects = objects
+        self._create = redis.register_script(script("create_dataset"))
+        self._delete = redis.register_script(script("delete"))
 
-    async def put(
-        self, client: str, dataset_id: str, document: str, columns: dict[str, bytes], expires_at: datetime
-    ) -> None:
-        """Store the description and the packed numeric columns. Without its format it does not exist yet."""
-        async with promptly():
-            if not await self._has_room(args=[sum(map(len, columns.values()))]):
-                raise StoreFull
-        key = keys.dataset(client, dataset_id)
-        writes: list[dict[Any, Any]] = [{f"column:{i}": packed} for i, packed in enumerate(columns.values())]
-        writes.append({"names": json.dumps([*columns]), "document": document, "format": str(FORMAT)})
-        for fields in writes:
-            async with promptly(sum(map(len, fields.values()))), self._redis.pipeline() as transaction:
-                transaction.hset(key, mapping=fields)
-                transaction.pexpireat(key, expires_at)
-                await transaction.execute()
+    async def put(self, client: str, dataset_id: str, document: str, columns: dict[str, bytes]) -> None:
+        """`columns` are packed, by name. The document says when the dataset expires."""
+        parts = {"document": document.encode(), "names": json.dumps([*columns]).encode()}
+        parts |= {f"column:{index}": packed for index, packed in enumerate(columns.values())}
+        await self._objects.create(
+            Kind.DATASET, dataset_id, parts, self._create, client, dataset_state(document)
+        )
 
     async def document(self, client: str, dataset_id: str) -> bytes | None:
-        return await self._field(client, dataset_id, "document")
+        return await self._part(client, dataset_id, "document")
 
     async def column_names(self, client: str, dataset_id: str) -> list[str] | None:
-        names = await self._field(client, dataset_id, "names")
+        names = await self._part(client, dataset_id, "names")
         return None if names is None else json.loads(names)
 
     async def column(self, client: str, dataset_id: str, index: int) -> bytes | None:
-        return await self._field(client, dataset_id, f"column:{index}", _LARGEST_COLUMN_BYTES)
+        return await self._part(client, dataset_id, f"column:{index}")
 
     async def delete(self, client: str, dataset_id: str) -> bool:
         if not is_id(dataset_id):
             return False
+        await self._objects.ensure_open()
         async with promptly():
-            return bool(await self._redis.unlink(keys.dataset(client, dataset_id)))
+            return bool(await self._delete(args=[Kind.DATASET, client, dataset_id]))
 
-    async def _field(self, client: str, dataset_id: str, name: str, size: int = 0) -> bytes | None:
+    async def select(self, client: str, before: int | None, count: int) -> list[ListedDataset]:
+        """Up to `count` datasets, the newest first, whose place is less than `before`."""
+        await self._objects.ensure_open()
+        listed: list[ListedDataset] = []
+        while len(listed) < count:
+            start = "+inf" if before is None else f"({before}"
+            async with promptly(), self._redis.pipeline(transaction=False) as reads:
+                page: Any = await self._redis.zrevrangebyscore(
+                    keys.datasets(client), start, "-inf", 0, count - len(listed), withscores=True
+                )
+                for dataset_id, _ in page:
+                    reads.hmget(keys.record(Kind.DATASET, dataset_id.decode()), RECORD_FIELDS)
+                records = await reads.execute()
+            if not page:
+                break
+            for (dataset_id, place), fields in zip(page, records, strict=True):
+                before = int(place)
+                if dataset := _living(client, [dataset_id, *fields]):
+                    listed.append(ListedDataset(dataset, before))
+        return listed
+
+    async def _part(self, client: str, dataset_id: str, name: str) -> bytes | None:
         if not is_id(dataset_id):
             return None
-        async with promptly(size):
-            found: Any = await self._redis.hmget(keys.dataset(client, dataset_id), ["format", name])
-        if found[0] is None:
-            return None
-        check_format(found[0])
-        return found[1]
+        await self._objects.ensure_open()
+        while True:
+            async with promptly():
+                fields: Any = await self._redis.hmget(keys.record(Kind.DATASET, dataset_id), RECORD_FIELDS)
+            dataset = _living(client, [dataset_id.encode(), *fields])
+            if dataset is None:
+                return None
+            with suppress(ObjectReplaced):
+                return (await self._objects.read(dataset.stored, [name])).get(name)
+
+
+def _living(client: str, row: list[Any]) -> DatasetRecord | None:
+    record = Record.from_row(row)
+    if record is None or record.client != client:
+        return None
+    dataset = DatasetRecord.from_record(record)
+    return None if dataset.has_expired else dataset

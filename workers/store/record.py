@@ -1,34 +1,48 @@
-"""A job as it is stored."""
+"""Jobs and datasets as they are stored."""
 
+import enum
 import json
+import os
 import re
+import socket
 import uuid
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from importlib.metadata import version
-from typing import Self
+from typing import Any, Self
 
-from workers.store.errors import NewerFormat
+from workers.store.errors import NewerFormat, StoreUnavailable
 
-FORMAT = 1
+FORMAT = 2
 """Of jobs and datasets. Raising it needs a migration, and stored samples of the old format in the tests."""
 
 SOLVER_VERSION = version("hddmech")
+
+RECORD_FIELDS = ("format", "client", "object", "size", "state")
+
+# The parts of a job's object. Its other parts are dataset columns until it ends, and tables afterwards.
+REQUEST = "@request"
+RESULT = "@result"
+LABELS = "@labels"
+ERROR = "@error"
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 _ID = re.compile(r"[0-9a-f]{32}")
 
-SUMMARY_FIELDS = (
-    *("format", "id", "client", "analysis", "status", "fraction", "message", "attempts", "labels"),
-    *("created_at", "started_at", "finished_at", "expires_at", "solver_version", "error", "tables"),
-)
-"""What a listing reads."""
+
+class Kind(enum.StrEnum):
+    JOB = "job"
+    DATASET = "dataset"
 
 
 def new_id() -> str:
     return uuid.uuid4().hex
+
+
+def process_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
 
 
 def is_id(text: str) -> bool:
@@ -39,9 +53,46 @@ def to_microseconds(moment: datetime) -> int:
     return (moment - _EPOCH) // _MICROSECOND
 
 
-def check_format(stored: bytes) -> None:
+def from_microseconds(microseconds: str | bytes | int) -> datetime:
+    return _EPOCH + int(microseconds) * _MICROSECOND
+
+
+def check_format(stored: str | bytes | int) -> None:
     if int(stored) > FORMAT:
-        raise NewerFormat(f"The record has format {int(stored)}; this release reads up to {FORMAT}.")
+        raise NewerFormat(f"The stored data has format {int(stored)}. This release reads up to {FORMAT}.")
+
+
+@dataclass(frozen=True, slots=True)
+class StoredObject:
+    """An object never changes. Its name is explained in objects.py."""
+
+    name: str
+    size: int
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """What Redis holds of a job or a dataset."""
+
+    id: str
+    client: str
+    stored: StoredObject
+    state_json: bytes
+
+    @classmethod
+    def from_row(cls, row: Sequence[Any]) -> Self | None:
+        """`row` is the id and then the RECORD_FIELDS. None if there is no such record."""
+        record_id, stored_format, client, name, size, state = row
+        if stored_format is None:
+            return None
+        check_format(stored_format)
+        if state is None:
+            raise StoreUnavailable(f"The stored data is still being upgraded to format {FORMAT}.")
+        return cls(record_id.decode(), client.decode(), StoredObject(name.decode(), int(size)), state)
+
+    @property
+    def state(self) -> dict[str, Any]:
+        return json.loads(self.state_json)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,54 +101,82 @@ class Job:
 
     id: str
     client: str
+    stored: StoredObject
     analysis: str
     status: str
     fraction: float
     message: str
     attempts: int
-    labels: dict[str, str]
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
     expires_at: datetime | None
     solver_version: str
     table_names: list[str]
-    request_json: bytes | None
-    result_json: bytes | None
-    error_json: bytes | None
     fingerprint: str
+    accepted_by: str
+    """The release that accepted it, if it has an idempotency key."""
     request_id: str
     time_limit_s: float
+    labels_json: bytes | None
+    """None if the labels are too large for the record, and the object has not been read."""
+    error_json: bytes | None
+    request_json: bytes | None = None
+    result_json: bytes | None = None
 
     @classmethod
-    def from_hash(cls, fields: Mapping[bytes, bytes]) -> Self:
-        def moment(name: bytes) -> datetime | None:
-            return _EPOCH + int(fields[name]) * _MICROSECOND if name in fields else None
+    def from_record(cls, record: Record) -> Self:
+        state = record.state
 
-        check_format(fields[b"format"])
+        def moment(name: str) -> datetime | None:
+            return from_microseconds(state[name]) if name in state else None
+
         return cls(
-            id=fields[b"id"].decode(),
-            client=fields[b"client"].decode(),
-            analysis=fields[b"analysis"].decode(),
-            status=fields[b"status"].decode(),
-            fraction=float(fields[b"fraction"]),
-            message=fields[b"message"].decode(),
-            attempts=int(fields[b"attempts"]),
-            labels=json.loads(fields[b"labels"].decode()),
-            created_at=_EPOCH + int(fields[b"created_at"]) * _MICROSECOND,
-            started_at=moment(b"started_at"),
-            finished_at=moment(b"finished_at"),
-            expires_at=moment(b"expires_at"),
-            solver_version=fields[b"solver_version"].decode(),
-            table_names=fields.get(b"tables", b"").decode().split(),
-            request_json=fields.get(b"request"),
-            result_json=fields.get(b"result"),
-            error_json=fields.get(b"error"),
-            fingerprint=fields.get(b"fingerprint", b"").decode(),
-            request_id=fields.get(b"request_id", b"").decode(),
-            time_limit_s=float(fields.get(b"time_limit_s", "inf")),
+            id=record.id,
+            client=record.client,
+            stored=record.stored,
+            analysis=state["analysis"],
+            status=state["status"],
+            fraction=float(state["fraction"]),
+            message=state["message"],
+            attempts=state["attempts"],
+            created_at=from_microseconds(state["created_at"]),
+            started_at=moment("started_at"),
+            finished_at=moment("finished_at"),
+            expires_at=moment("expires_at"),
+            solver_version=state["solver_version"],
+            table_names=state.get("tables", "").split(),
+            fingerprint=state.get("fingerprint", ""),
+            accepted_by=state.get("accepted_by", ""),
+            request_id=state.get("request_id", ""),
+            time_limit_s=float(state.get("time_limit_s", "inf")),
+            labels_json=state["labels"].encode() if "labels" in state else None,
+            error_json=state["error"].encode() if "error" in state else None,
         )
+
+    def with_parts(self, parts: Mapping[str, bytes]) -> Self:
+        """The job, with what was read from its object."""
+        return replace(
+            self,
+            request_json=parts.get(REQUEST),
+            result_json=parts.get(RESULT),
+            labels_json=self.labels_json or parts.get(LABELS),
+            error_json=self.error_json or parts.get(ERROR),
+        )
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return json.loads(self.labels_json or "{}")
+
+    @property
+    def has_whole_summary(self) -> bool:
+        """Whether a listing can show it without reading its object."""
+        return self.labels_json is not None and (self.error_json is not None or self.status != "failed")
 
     @property
     def has_ended(self) -> bool:
         return self.finished_at is not None
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= datetime.now(UTC)

@@ -25,15 +25,19 @@ class ServiceStats:
     queues: dict[str, QueueState]
     running: int
     counters: dict[tuple[str, ...], float]
-    """By name and labels, as lua/common.lua counts them."""
+    """By name and labels, as lua/shared/jobs.lua counts them."""
     memory_bytes: int
     memory_limit_bytes: int
     """Zero for no limit."""
+    reserved_bytes: int
+    """The memory that accepted jobs will still need."""
+    object_bytes: int
+    """The size of all objects that records name."""
 
     @property
     def is_full(self) -> bool:
-        """As `has_room` in lua/common.lua judges it."""
-        return 0 < 0.9 * self.memory_limit_bytes <= self.memory_bytes
+        """As `has_room` in lua/shared/common.lua judges it."""
+        return 0 < 0.9 * self.memory_limit_bytes <= self.memory_bytes + self.reserved_bytes
 
 
 async def read_stats(redis: Redis) -> ServiceStats:
@@ -42,11 +46,12 @@ async def read_stats(redis: Redis) -> ServiceStats:
         reads.info("memory")
         reads.zcard(keys.LEASES)
         reads.hgetall(keys.COUNTERS)
+        reads.hmget(keys.STORE, ["reserved", "bytes"])
         for queue in QUEUES:
             reads.zcard(keys.waiting(queue))
             reads.zrange(keys.waiting(queue), 0, 0, withscores=True)
             reads.zrange(keys.workers(queue), 0, -1, withscores=True)
-        (seconds, microseconds), memory, running, counters, *rest = await reads.execute()
+        (seconds, microseconds), memory, running, counters, totals, *rest = await reads.execute()
     now_us = seconds * 1e6 + microseconds
     queues = {
         str(queue): QueueState(
@@ -57,4 +62,13 @@ async def read_stats(redis: Redis) -> ServiceStats:
         for queue, depth, oldest, workers in zip(QUEUES, rest[::3], rest[1::3], rest[2::3], strict=True)
     }
     counted = {tuple(name.decode().split("|")): float(value) for name, value in counters.items()}
-    return ServiceStats(queues, running, counted, memory["used_memory"], memory.get("maxmemory", 0))
+    reserved_bytes, object_bytes = (int(total or 0) for total in totals)
+    return ServiceStats(
+        queues=queues,
+        running=running,
+        counters=counted,
+        memory_bytes=memory["used_memory"],
+        memory_limit_bytes=memory.get("maxmemory", 0),
+        reserved_bytes=reserved_bytes,
+        object_bytes=object_bytes,
+    )

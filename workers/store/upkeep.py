@@ -1,4 +1,4 @@
-"""What the reconciler reads and mends."""
+"""What the reconciler reads and mends. None of it touches the storage."""
 
 import json
 from typing import Any
@@ -6,10 +6,13 @@ from typing import Any
 from redis import Redis
 
 from workers.store import keys
-from workers.store.connection import reachable, script
+from workers.store.connection import reachable
+from workers.store.record import Kind
+from workers.store.scripts import Scripts, script
 
 FATAL_LOSSES = 3
-_EXPIRED_PER_CALL = 200
+_EXPIRED_PER_CALL = 100
+_MOST_LEASES_CHECKED = 1000
 _WORKER_LOST = json.dumps(
     {
         "code": "worker_lost",
@@ -24,43 +27,46 @@ class UpkeepStore:
 
     def __init__(self, redis: Redis) -> None:
         self._redis = redis
-        self._revoke = redis.register_script(script("revoke"))
-        self._expire = redis.register_script(script("expire"))
+        self._scripts = Scripts(redis)
         self._announce = redis.register_script(script("announce"))
 
     def lapsed_leases(self) -> set[str]:
-        return {job_id for job_id, age_s in self._first(keys.LEASES, 1000) if age_s >= 0}
+        with reachable():
+            seconds, microseconds = self._redis.time()
+            now_us = seconds * 10**6 + microseconds
+            lapsed: Any = self._redis.zrangebyscore(keys.LEASES, "-inf", now_us, 0, _MOST_LEASES_CHECKED)
+        return {job_id.decode() for job_id in lapsed}
 
     def revoke(self, job_id: str) -> str | None:
         """Count a loss if the lease is still lapsed, and give the job's new status."""
-        with reachable():
-            status = self._revoke(args=[job_id, FATAL_LOSSES, _WORKER_LOST])
+        status = self._scripts.run("revoke", job_id, FATAL_LOSSES, _WORKER_LOST)
         return status.decode() if status else None
 
-    def longest_waiting(self, queue: str, at_least_s: float, most: int) -> list[str]:
-        # A job seems to come from the future after the clock is set back.
-        return [
-            job_id for job_id, age_s in self._first(keys.waiting(queue), most) if abs(age_s) >= at_least_s
-        ]
+    def missing_messages(self, queue: str, most: int) -> int:
+        """How many of the first `most` waiting jobs have no message."""
+        with reachable(), self._redis.pipeline(transaction=False) as reads:
+            reads.zcard(keys.waiting(queue))
+            reads.llen(keys.BROKER_PREFIX + queue)
+            jobs, messages = reads.execute()
+        return max(0, min(jobs, most) - messages)
 
-    def next_messages(self, lane: str, most: int) -> list[bytes]:
-        with reachable():
-            messages: Any = self._redis.lrange(keys.BROKER_PREFIX + lane, -most, -1)
-        return messages
-
-    def take_resend_turn(self, queue: str, for_s: float) -> bool:
-        with reachable():
-            return bool(self._redis.set(keys.resend_turn(queue), 1, nx=True, px=round(for_s * 1e3)))
+    def take_duty(self, name: str, for_s: float) -> bool:
+        """True for only one of the processes that ask within this time."""
+        return bool(self._scripts.command("SET", keys.duty(name), 1, "NX", "PX", round(for_s * 1e3)))
 
     def remove_expired(self) -> bool:
-        """Remove a batch of expired jobs; true if there may be more."""
-        with reachable():
-            return self._expire(args=[_EXPIRED_PER_CALL]) == _EXPIRED_PER_CALL
+        """Remove a batch of expired jobs and datasets; true if there may be more."""
+        return _EXPIRED_PER_CALL in [self._scripts.run("expire", kind, _EXPIRED_PER_CALL) for kind in Kind]
 
     def announce(self, queue: str, worker: str, for_s: float) -> None:
         """Say that the worker serves the queue; for no time at all, that it has left."""
         with reachable():
             self._announce(keys=[keys.workers(queue)], args=[worker, round(for_s * 1e6)])
+
+    def announce_without_storage(self, process: str, for_s: float) -> None:
+        """While this holds, a process that has a storage refuses to start."""
+        with reachable():
+            self._announce(keys=[keys.WITHOUT_STORAGE], args=[process, round(for_s * 1e6)])
 
     def ways_to_lose_jobs(self) -> list[str]:
         """Settings of this Redis under which an accepted job can vanish."""
@@ -70,10 +76,3 @@ class UpkeepStore:
         if info.get("maxmemory_policy", "noeviction") != "noeviction":
             risks.append("maxmemory-policy is not noeviction")
         return risks
-
-    def _first(self, key: str, most: int) -> list[tuple[str, float]]:
-        """The earliest jobs of a sorted set, each with the seconds since its time."""
-        with reachable():
-            entries: Any = self._redis.zrange(key, 0, most - 1, withscores=True)
-            seconds, microseconds = self._redis.time()
-        return [(job_id.decode(), seconds + (microseconds - time_us) / 1e6) for job_id, time_us in entries]

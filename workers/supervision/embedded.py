@@ -59,6 +59,11 @@ def embedded_server(data_dir: Path, memory_mb: int | None, cleanup: ExitStack) -
     return part, f"unix://{socket}"
 
 
+def url_file(data_dir: Path) -> Path:
+    """Tells an operator's commands where the running server listens."""
+    return data_dir / "redis-url"
+
+
 def log_file(data_dir: Path) -> Path:
     return data_dir / "valkey.log"
 

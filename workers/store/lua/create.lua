@@ -1,27 +1,48 @@
 #!lua flags=allow-oom
--- ARGV: the record as JSON, the queue's limit, the request, then pairs of place and packed columns.
-local job, most_waiting = cjson.decode(ARGV[1]), tonumber(ARGV[2])
-local key = job_key(job.id)
+-- ARGV: the storage's id, the object, its size, id, client, the state and the facets as JSON, and the
+-- most jobs that one client may have waiting. Returns the outcome and, if there is a job, its row.
+local storage_id, object, size, id, client, state, facets, most_waiting = unpack(ARGV)
 
-local earlier = load(job.idempotency_key and redis.call('GET', job.idempotency_key) or job.id)
+-- What a waiting job will still need: its message, and its entries in the indexes of finished jobs.
+local RESERVED_BYTES = 2000
+-- Without a storage its result needs room too. This guess serves until the analysis has run here.
+local FIRST_GUESS_BYTES = 400000
+-- A client with a backlog leaves the last of the memory to the others.
+local BACKLOG_JOBS = 10
+local SHARE_WITH_BACKLOG = 0.8
+
+local job = cjson.decode(state)
+job.kind = 'job'
+job.id = id
+job.client = client
+
+local earlier = load('job', id) or job.key and load('job', redis.call('GET', idempotency_key(job)) or id)
 if earlier and has_expired(earlier) then
   purge(earlier)
 elseif earlier then
-  return {'existing', redis.call('HGETALL', job_key(earlier.id))}
+  if earlier.object ~= object then discard(object) end
+  return {'existing', row('job', earlier.id)}
 end
-if redis.call('ZCARD', waiting_key(job.queue)) >= most_waiting then return {'queue_full', {}} end
-local bytes = 0
-for _, argument in ipairs(ARGV) do bytes = bytes + #argument end
-if not has_room(bytes) then return {'store_full', {}} end
 
-job.status, job.created_at = 'queued', stamp()
-for name, value in pairs(job) do redis.call('HSET', key, name, value) end
-redis.call('HSET', key, 'request', ARGV[3], 'attempts', 0, 'losses', 0, 'fraction', 0, 'message', 'Queued')
-store_pairs(key .. ':columns', 4, #ARGV)
-if job.idempotency_key then redis.call('SET', job.idempotency_key, job.id) end
-for _, facet in ipairs(facets_of(job)) do
-  redis.call('ZADD', index_key(job.client, 'created', facet), job.created_at, job.id)
+local function refuse(reason)
+  discard(object)
+  return {reason}
 end
-redis.call('ZADD', waiting_key(job.queue), job.created_at, job.id)
+
+if not may_name(storage_id, object) then return refuse('stale') end
+local waiting = redis.call('ZCARD', client_key(client, 'waiting:' .. job.queue))
+if waiting >= tonumber(most_waiting) then return refuse('queue_full') end
+local reserved = RESERVED_BYTES
+if is_in_redis(object) then
+  reserved = reserved + (redis.call('HGET', PREFIX .. 'result-bytes', job.analysis) or FIRST_GUESS_BYTES)
+end
+if not has_room(reserved, waiting >= BACKLOG_JOBS and SHARE_WITH_BACKLOG) then return refuse('store_full') end
+
+job.reserved = whole(reserved)
+job.digests = label_digests(cjson.decode(facets))
+job.created_at = stamp()
+name_object(job, object, size)
+enter_job(job)
+redis.call('HINCRBY', STORE, 'accepted', 1)
 count('submitted|' .. job.analysis, 1)
-return {'created', redis.call('HGETALL', key)}
+return {'created', row('job', id)}

@@ -1,7 +1,6 @@
 #!lua flags=allow-oom
--- ARGV: client, id.
-local job = load_for(ARGV[1], ARGV[2])
-if not job then return 0 end
-cancel(job)
-purge(job)
+-- ARGV: kind, client, id.
+local record = load_for(unpack(ARGV))
+if not record then return 0 end
+purge(record)
 return 1

@@ -1,8 +1,9 @@
 #!lua flags=allow-oom
--- ARGV: the most jobs to remove in this call. Returns how many it removed.
-local ids = redis.call('ZRANGE', EXPIRY, '-inf', whole(now()), 'BYSCORE', 'LIMIT', 0, ARGV[1])
+-- ARGV: kind, and the most records to remove in this call. Returns how many it removed.
+local kind, most = unpack(ARGV)
+local ids = redis.call('ZRANGE', expiry_key(kind), '-inf', whole(now()), 'BYSCORE', 'LIMIT', 0, most)
 for _, id in ipairs(ids) do
-  local job = load(id)
-  if job then purge(job) else redis.call('ZREM', EXPIRY, id) end
+  local record = load(kind, id)
+  if record then purge(record) else redis.call('ZREM', expiry_key(kind), id) end
 end
 return #ids

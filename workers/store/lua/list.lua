@@ -1,31 +1,46 @@
 #!lua flags=no-writes
--- ARGV: client, order, the time to go on from, rows wanted, then the facets and the fields as JSON.
--- Returns the rows, and the time reached if there may be more. One call scans a bounded stretch.
-local client, order, from, wanted = ARGV[1], ARGV[2], ARGV[3], tonumber(ARGV[4])
-local facets, fields = cjson.decode(ARGV[5]), cjson.decode(ARGV[6])
+-- ARGV: client, order, the first time to consider, rows wanted, and the facets as JSON.
+-- Returns the rows, and the time to go on from if there may be more. One call does a bounded amount of work.
+-- Facets are compared by a short digest, so the caller checks each row again.
+local client, order, from, wanted, facets = unpack(ARGV)
+local MOST_STEPS = 500
 
-local indexes, sizes = {}, {}
-for i, facet in ipairs(facets) do
-  indexes[i] = index_key(client, order, facet)
-  sizes[indexes[i]] = redis.call('ZCARD', indexes[i])
+local upwards = order == 'finished'
+local step = upwards and 1 or -1
+local all = client_key(client, order .. ':all')
+local index = client_key(client, 'index:' .. order)
+local prefixes = {}
+for i, facet in ipairs(cjson.decode(facets)) do prefixes[i] = prefix_of(facet) end
+
+local function nearest_job(time)
+  if upwards then return unpack(redis.call('ZRANGE', all, whole(time), '+inf', 'BYSCORE', 'LIMIT', 0, 1, 'WITHSCORES')) end
+  return unpack(redis.call('ZRANGE', all, whole(time), '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, 1, 'WITHSCORES'))
 end
-table.sort(indexes, function(a, b) return sizes[a] < sizes[b] end)
 
-local function matches(id)
-  for i = 2, #indexes do
-    if not redis.call('ZSCORE', indexes[i], id) then return false end
+-- Each facet in turn skips ahead to its next entry. If none moves after the first, all agree on that time.
+local function skip_ahead(time)
+  local all_agree = true
+  for i, prefix in ipairs(prefixes) do
+    local found = index_seek(index, prefix, time, upwards)
+    if not found then return nil end
+    all_agree = all_agree and (i == 1 or found == time)
+    time = found
   end
-  return not has_expired({expires_at = redis.call('HGET', job_key(id), 'expires_at')})
+  return time, all_agree
 end
-
-local stretch = #indexes == 1 and wanted or 1000
-local ids = order == 'created'
-  and redis.call('ZRANGE', indexes[1], '(' .. from, '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, stretch)
-  or redis.call('ZRANGE', indexes[1], '(' .. from, '+inf', 'BYSCORE', 'LIMIT', 0, stretch)
 
 local rows = {}
-for _, id in ipairs(ids) do
-  if matches(id) then table.insert(rows, redis.call('HMGET', job_key(id), unpack(fields))) end
-  if #rows == wanted then return {rows, false} end
+local position = tonumber(from)
+for _ = 1, MOST_STEPS do
+  local time, all_agree = skip_ahead(position)
+  if not time then return {rows, false} end
+  position = time
+  if all_agree then
+    local id, job_time = nearest_job(time)
+    if not id then return {rows, false} end
+    table.insert(rows, row('job', id))
+    position = job_time + step
+    if #rows == tonumber(wanted) then break end
+  end
 end
-return {rows, #ids == stretch and redis.call('HGET', job_key(ids[#ids]), order .. '_at')}
+return {rows, whole(position)}

@@ -1,16 +1,18 @@
 #!lua flags=allow-oom
 -- ARGV: id, attempt, the lease in microseconds, fraction, message, and as JSON the checkpoints
 -- that changed (null: removed). A late renewal counts, as long as nobody has taken the job away.
-local job = load_held(ARGV[1], ARGV[2])
+local id, attempt, lease_us, fraction, message, changes = unpack(ARGV)
+local job = load_held(id, attempt)
 if not job then return 0 end
-local key = job_key(job.id)
-redis.call('ZADD', LEASES, whole(now() + ARGV[3]), job.id)
-redis.call('HSET', key, 'fraction', ARGV[4], 'message', ARGV[5])
-for name, value in pairs(cjson.decode(ARGV[6])) do
+redis.call('ZADD', LEASES, whole(now() + lease_us), id)
+job.fraction = fraction
+job.message = message
+save(job)
+for name, value in pairs(cjson.decode(changes)) do
   if value == cjson.null then
-    redis.call('HDEL', key .. ':checkpoints', name)
+    redis.call('HDEL', checkpoints_key(id), name)
   else
-    redis.call('HSET', key .. ':checkpoints', name, value)
+    redis.call('HSET', checkpoints_key(id), name, value)
   end
 end
 return 1

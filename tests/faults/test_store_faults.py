@@ -85,9 +85,10 @@ def test_full_store_refuses_new_jobs_and_ends_accepted_ones(site):
 
 
 def test_a_store_that_fills_up_keeps_room_for_its_messages(site):
+    site.settings["storage_url"] = ""
     site.store()
     _, api = site.api()
-    site.redis.config_set("maxmemory", 20 * 2**20)
+    site.redis.config_set("maxmemory", 50 * 2**20)
     request = {
         "data": {"columns": {"x": [n / 7 for n in range(5000)]}},
         "column": "x",

@@ -1,0 +1,18 @@
+#!lua flags=allow-oom
+-- ARGV: the storage's id, the object, its size, id, client, and the state as JSON.
+local storage_id, object, size, id, client, state = unpack(ARGV)
+if load('dataset', id) then return {'existing'} end
+local refusal = not may_name(storage_id, object) and 'stale' or not has_room(0) and 'store_full'
+if refusal then
+  discard(object)
+  return {refusal}
+end
+
+local dataset = cjson.decode(state)
+dataset.kind = 'dataset'
+dataset.id = id
+dataset.client = client
+name_object(dataset, object, size)
+enter_dataset(dataset)
+redis.call('HINCRBY', STORE, 'accepted', 1)
+return {'created'}

@@ -1,0 +1,1 @@
+"""Files outside Redis, in a folder or a bucket. Nothing here knows about jobs."""
