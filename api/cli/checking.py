@@ -1,8 +1,13 @@
 """`hddmech health`. A container runs it every few seconds, so each check imports only what it uses."""
 
+import base64
+import http.client
+import json
 import os
 import socket
+from contextlib import closing
 from typing import Annotated
+from urllib.parse import unquote, urlsplit
 
 import typer
 
@@ -25,17 +30,30 @@ def health(
 
 
 def _check_api(url: str) -> None:
-    import httpx
-
     try:
-        # Loading the certificates takes longer than the check, and plain HTTP does not use them.
-        response = httpx.get(url, timeout=_TIMEOUT_S, trust_env=False, verify=not url.startswith("http://"))
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        response, body = _get(url)
+    except (OSError, ValueError, http.client.HTTPException) as error:
         raise CommandFailed(f"The API is not healthy: {error}") from None
-    if not response.is_success:
-        is_ours = response.headers.get("content-type") == "application/problem+json"
-        reason = response.json().get("detail") if is_ours else f"{url} answered {response.status_code}."
+    if response.status != 200:
+        is_ours = response.getheader("content-type") == "application/problem+json"
+        reason = json.loads(body).get("detail") if is_ours else f"it answered {response.status}."
         raise CommandFailed(f"The API is not healthy: {reason}")
+
+
+def _get(url: str) -> tuple[http.client.HTTPResponse, bytes]:
+    """With the standard library, because importing httpx would take a third of the command's time."""
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise ValueError("the URL must start with http:// or https://, and name a host.")
+    headers = {}
+    if parts.username:  # for a proxy that asks for a login
+        login = unquote(f"{parts.username}:{parts.password or ''}")
+        headers["Authorization"] = f"Basic {base64.b64encode(login.encode()).decode()}"
+    connect = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
+    with closing(connect(parts.netloc.rpartition("@")[2], timeout=_TIMEOUT_S)) as connection:
+        connection.request("GET", parts.path, headers=headers)
+        response = connection.getresponse()
+        return response, response.read()
 
 
 def _check_worker(queue: str) -> None:

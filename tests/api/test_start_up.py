@@ -23,7 +23,7 @@ main()
     ("arguments", "needed"),
     [
         (["--help"], set()),
-        (["health", "--url", f"http://127.0.0.1:{free_port()}"], {"httpx"}),
+        (["health", "--url", f"http://127.0.0.1:{free_port()}"], set()),
         (["health", "--queue", "quick"], {"redis"}),
     ],
     ids=["help", "api", "worker"],
