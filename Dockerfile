@@ -1,6 +1,7 @@
 FROM python:3.12-slim
 
-RUN useradd --create-home --uid 10001 hddmech
+# A new volume takes the owner of the folder on which it is mounted.
+RUN useradd --create-home --uid 10001 hddmech && install --directory --owner hddmech --mode 700 /storage
 
 COPY . /src
 RUN pip install --no-cache-dir --constraint /src/constraints.txt /src && rm -r /src
