@@ -106,7 +106,7 @@ class Sector:
         fling = [
             0.3 * (operation.density_kg_m3 or 0) * (speed * self.outer) ** 2 * one for one in self.flings
         ]
-        source = 6 * operation.viscosity_pa_s * speed * self.outer**2 * depth * self.pump
+        source = 6 * operation.viscosity * speed * self.outer**2 * depth * self.pump
         return factors, factors.solve(source + deep**3 * fling[0] + film**3 * fling[1]), fling
 
     def load(self, film: float, depth: float) -> float:
@@ -115,7 +115,7 @@ class Sector:
     def figures(self, film: float, depth: float) -> dict[str, float]:
         """Named as in a result, and in its units."""
         (factors, pressure, fling), deep = self._solve(film, depth), film + depth
-        viscosity, speed = self.operation.viscosity_pa_s, self.operation.speed_rpm * np.pi / 30
+        viscosity, speed = self.operation.viscosity, self.operation.speed_rpm * np.pi / 30
         adjoint, area = factors.solve(self.squeeze), self.bearing.groove_count * self.outer**2
         rate = deep**2 * (self.groove @ pressure - fling[0]) + film**2 * (self.land @ pressure - fling[1])
         drag = viscosity * speed * self.outer**2 * (self.moments[0] / deep + self.moments[1] / film)

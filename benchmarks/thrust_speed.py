@@ -12,16 +12,18 @@ from benchmarks.timing import best_seconds, report
 from schemas.thrust import ThrustAnalyzeRequest, ThrustAnalyzeResult, ThrustBearing, ThrustOptimizeRequest
 from solvers import thrust
 from solvers.common.reporter import no_tick
-from solvers.thrust._assess import DEGREES, assess
-from solvers.thrust._film import FIRST_LAND, nominal_part, settle
-from solvers.thrust._finish import finish
-from solvers.thrust._mesh import build_mesh
-from solvers.thrust._model import Model
-from solvers.thrust._optimize import bearing_of, own_design
-from solvers.thrust._response import DAMPING, FILM, SPRING
-from solvers.thrust._search import SEARCH_DEGREE
-from solvers.thrust._sqp import climb
-from solvers.thrust._units import UM, bearing_in_si, problem_in_si
+from solvers.common.units import MICROMETRE
+from solvers.film.convergence import DEGREES
+from solvers.search.finish import finish
+from solvers.search.problem import Fidelity
+from solvers.search.sqp import Effort, LocalModel, run_slsqp
+from solvers.thrust.analyses.requests import bearing_of, problem_in_si
+from solvers.thrust.model.bearing import bearing_in_si, operation_in_si
+from solvers.thrust.model.equilibrium import solve_equilibrium
+from solvers.thrust.model.grooves import Shapes
+from solvers.thrust.model.mesh import build_mesh
+from solvers.thrust.model.refinement import refine
+from solvers.thrust.model.response import Parts
 
 PAPER = ThrustOptimizeRequest.model_validate_json(
     (Path(__file__).parents[1] / "examples/thrust-optimize.json").read_text()
@@ -59,19 +61,22 @@ def cheapest_grid(bearing: ThrustBearing) -> Grid:
 
 
 def our_equilibrium(bearing: ThrustBearing, degree: int) -> dict[str, float]:
-    in_si = bearing_in_si(bearing, PAPER.operation)
-    outputs = settle(in_si, build_mesh(in_si, degree), in_si.shape, nominal_part(in_si), FIRST_LAND)[0][0]
-    return dict(zip(_FIGURES, (outputs[FILM] / UM, outputs[SPRING], outputs[DAMPING]), strict=True))
+    in_si = bearing_in_si(bearing)
+    operation = operation_in_si(PAPER.operation)
+    mesh = build_mesh(in_si, degree)
+    found = solve_equilibrium(in_si, operation, mesh, Shapes.of(in_si), Parts.of(in_si, operation)).response
+    return dict(zip(_FIGURES, (found.film[0] / MICROMETRE, found.spring[0], found.damping[0]), strict=True))
 
 
 def time_equilibrium(name: str, bearing: ThrustBearing) -> None:
     """Each side meshes, assembles and finds the film from no guess, on its cheapest mesh that is accurate."""
-    grid, exact = cheapest_grid(bearing), converged(bearing)
+    grid = cheapest_grid(bearing)
+    exact = converged(bearing)
     degree = next(degree for degree in DEGREES if error(our_equilibrium(bearing, degree), exact) <= ACCURACY)
     baseline, ours, checked = best_seconds(
         lambda: equilibrium(bearing, PAPER.operation, Grid(grid.along, grid.across, grid.grading)),
         lambda: our_equilibrium(bearing, degree),
-        lambda: assess(bearing_in_si(bearing, PAPER.operation), {}, ACCURACY),
+        lambda: refine(bearing_in_si(bearing), operation_in_si(PAPER.operation), {}, ACCURACY),
         rounds=20,
     )
     report(f"One equilibrium, {name}", baseline, ours, 10)
@@ -86,10 +91,13 @@ def time_equilibrium(name: str, bearing: ThrustBearing) -> None:
 def time_searches() -> None:
     """Both starts leave from the paper's spiral with six grooves; ours is finished on a converged mesh."""
     request = PAPER.model_copy(update={"bearing": PAPER.bearing.model_copy(update={"groove_count": 6})})
-    problem, ends, searches = problem_in_si(request, request.tolerances, request.limits), {}, {}
+    problem = problem_in_si(request, request.tolerances, request.limits)
+    ends = {}
+    searches = {}
 
     def our_start() -> None:
-        trial = climb(Model(problem, own_design(problem), SEARCH_DEGREE), 100, SQP_TOLERANCE, no_tick)
+        model = LocalModel(problem, problem.own_design(), Fidelity.SEARCH)
+        trial = run_slsqp(model, Effort(100, SQP_TOLERANCE), no_tick)
         optimum = finish(problem, trial, no_tick)
         ends["ours"] = bearing_of(optimum, request), optimum.objective
 

@@ -15,10 +15,12 @@ from benchmarks.thrust_random import random_analysis, random_problem
 from benchmarks.thrust_speed import PAPER
 from schemas.thrust import ThrustOptimizeRequest, ThrustOptimizeResult
 from solvers import SolverError, thrust
-from solvers.thrust._assess import solve_box
-from solvers.thrust._mesh import build_mesh
-from solvers.thrust._response import DAMPING, LOAD, SPRING, TORQUE
-from solvers.thrust._units import MM, bearing_in_si, problem_in_si
+from solvers.common.units import NEWTON_MILLIMETRE
+from solvers.thrust.analyses.requests import problem_in_si
+from solvers.thrust.model.bearing import bearing_in_si, operation_in_si
+from solvers.thrust.model.box import solve_box
+from solvers.thrust.model.mesh import build_mesh
+from solvers.thrust.model.tilt import solve_tilt
 
 FINE_DEGREE = 32
 """Most analyses end at degree 8 or 12."""
@@ -41,9 +43,9 @@ def seeds(number: int) -> dict:
 
 def _on_a_finer_mesh(request: ThrustOptimizeRequest, result: ThrustOptimizeResult) -> dict:
     problem = problem_in_si(request, request.tolerances, request.limits)
-    bearing = bearing_in_si(result.bearing, request.operation)
-    worst = solve_box(bearing, problem.tolerances, build_mesh(bearing, FINE_DEGREE)).worst
-    margins = {limit: problem.margin(limit, worst[limit]) for limit in problem.limits}
+    bearing = bearing_in_si(result.bearing)
+    worst = solve_box(bearing, problem.operation, problem.tolerances, build_mesh(bearing, FINE_DEGREE)).worst
+    margins = {key: limit.margin(worst[key]) for key, limit in problem.limits.items()}
     return {
         "margins": {limit: round(margin, 5) for limit, margin in margins.items()},
         "converge": result.performance.discretization_error <= request.max_discretization_error,
@@ -86,14 +88,26 @@ def _bend(number: int) -> float:
 def mesh(number: int) -> dict:
     """A random bearing, unbent, bent or strongly bent, against a much finer mesh."""
     request = random_analysis(number, _bend(number))
-    bearing = bearing_in_si(request.bearing, request.operation)
-    outputs = solve_box(bearing, {}, build_mesh(bearing, FINE_DEGREE)).outputs[0]
+    bearing = bearing_in_si(request.bearing)
+    operation = operation_in_si(request.operation)
+    fine = solve_box(bearing, operation, {}, build_mesh(bearing, FINE_DEGREE))
     exact = {
-        "load_n": outputs[LOAD],
-        "spring_n_per_m": outputs[SPRING],
-        "damping_n_s_per_m": outputs[DAMPING],
+        "load_n": fine.response.load[0],
+        "spring_n_per_m": fine.response.spring[0],
+        "damping_n_s_per_m": fine.response.damping[0],
+        "torque_n_mm": fine.response.torque[0] / NEWTON_MILLIMETRE,
     }
-    return _errors(number, exact | {"torque_n_mm": outputs[TORQUE] / MM})
+    tilt = solve_tilt(bearing, operation, fine.mesh, fine.film, fine.pressure)
+    result = thrust.analyze(request)
+    spring = complex(result.tilt_spring_n_m_per_rad, result.tilt_cross_spring_n_m_per_rad)
+    tilt_error = max(
+        abs(spring / complex(tilt.spring, tilt.cross_spring) - 1),
+        abs(result.tilt_damping_n_m_s_per_rad / tilt.damping - 1),
+    )
+    return _errors(number, exact) | {
+        "tilt error": tilt_error,
+        "have their tilt terms within 0.5%": tilt_error <= 0.005,
+    }
 
 
 def independent(number: int) -> dict:

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from schemas.base import Input, Location, Output, Result, SeededRequest, about, refuse
-from schemas.thrust.analyze import DesignRequest, ThrustAnalyzeResult, ThrustConstraint
+from schemas.thrust.analyze import DesignRequest, ThrustAnalyzeResult, ThrustConstraint, analysis_seconds
 from schemas.thrust.design import (
     MOST_GROOVES,
     AngleChange,
@@ -19,12 +19,14 @@ Objective = Literal["stiffness", "expected_stiffness", "spring", "expected_sprin
 MOST_GROOVE_COUNTS = 64
 FEWEST_COUNTS = 6
 """A search over fewer groove counts has fewer chances to share, so it makes as many starts as for this."""
-_USUAL_STEEPNESS = 8.0
+_USUAL_STEEPNESS = 8.0  # of an optimized groove
+_SHAPES_SEARCHED = (1, 3, 6, 10)
+"""By the number of tolerances that change the groove's outline."""
 _PAIR = {"min_length": 2, "max_length": 2}
 
 
 class ThrustBounds(Input):
-    """Each design variable's [low, high]; equal ends hold it fixed. The defaults are the paper's."""
+    """The [low, high] range of each variable. Equal ends hold it fixed. The defaults are the paper's."""
 
     angle_change_deg: Annotated[
         list[AngleChange], about("Range of every angle change.", [-180, 180], **_PAIR)
@@ -39,7 +41,11 @@ class ThrustBounds(Input):
     ] = [0.1, 0.9]
     groove_count: Annotated[
         list[Annotated[int, about("A count.", 6, ge=1, le=MOST_GROOVES)]],
-        about(f"Range of the number of grooves; at most {MOST_GROOVE_COUNTS} counts.", [6, 12], **_PAIR),
+        about(
+            f"Range of the number of grooves. It may hold at most {MOST_GROOVE_COUNTS} counts.",
+            [6, 12],
+            **_PAIR,
+        ),
     ] = [6, 12]
 
     @model_validator(mode="after")
@@ -47,12 +53,12 @@ class ThrustBounds(Input):
         for name, (low, high) in self:
             if low > high:
                 refuse(name, "Give the low end first.")
-        if len(self._groove_counts) > MOST_GROOVE_COUNTS:
+        if len(self.groove_counts) > MOST_GROOVE_COUNTS:
             refuse("groove_count", f"One search covers at most {MOST_GROOVE_COUNTS} groove counts.")
         return self
 
     @property
-    def _groove_counts(self) -> range:
+    def groove_counts(self) -> range:
         return range(self.groove_count[0], self.groove_count[1] + 1)
 
 
@@ -62,14 +68,14 @@ class SearchRequest(DesignRequest, SeededRequest):
     objective: Annotated[
         Objective,
         about(
-            "What to maximize: K or the spring coefficient k, at nominal or as a mean under the tolerances.",
+            "What to maximize: the stiffness K or the spring k, of the nominal part or as a mean.",
             "expected_stiffness",
         ),
     ] = "stiffness"
     bounds: Annotated[ThrustBounds, about("Where to search.", {"groove_count": [6, 12]})] = ThrustBounds()
     limits: Annotated[ThrustLimits, about("What a design must meet.", {"min_film_um": 5.0})] = ThrustLimits()
     starts: Annotated[
-        int, about("SQP starts for each groove count; the screening grows with it.", 6, ge=1, le=100)
+        int, about("Starting points for each groove count. More starts search more widely.", 6, ge=1, le=100)
     ] = 6
 
     work_field: ClassVar[Location] = ("starts",)
@@ -77,16 +83,16 @@ class SearchRequest(DesignRequest, SeededRequest):
     @model_validator(mode="after")
     def _check_search(self) -> Self:
         if self.operation.film_um is not None:
-            refuse(("operation", "film_um"), "A search needs the load to carry: give rotor_mass_g or load_n.")
-        if not self._scatters and self.objective.startswith("expected"):
+            refuse(("operation", "film_um"), "A search needs the load to carry. Give rotor_mass_g or load_n.")
+        if not self.has_tolerances and self.objective.startswith("expected"):
             refuse("tolerances", f"The objective '{self.objective}' needs at least one tolerance above zero.")
-        if not self._scatters and self.limits.max_three_sigma_ratio is not None:
+        if not self.has_tolerances and self.limits.max_three_sigma_ratio is not None:
             refuse("tolerances", "A limit on the scatter needs at least one tolerance above zero.")
         for name, tolerance in self.tolerances or ():
-            self._check_bounds_leave_room(("tolerances", name), name, tolerance)
+            self.check_bounds_leave_room(("tolerances", name), name, tolerance)
         return self
 
-    def _check_bounds_leave_room(self, at: Location, name: str, tolerance: float) -> None:
+    def check_bounds_leave_room(self, at: Location, name: str, tolerance: float) -> None:
         """The search keeps the tolerance box inside what can exist, so some nominal must allow that."""
         if name in ("groove_depth_um", "groove_width_ratio"):
             low, high = getattr(self.bounds, name)
@@ -94,23 +100,23 @@ class SearchRequest(DesignRequest, SeededRequest):
             check_box(at, name, tolerance, self.bearing.model_copy(update={name: roomiest}), self.operation)
 
     @property
-    def _scatters(self) -> bool:
-        return self.tolerances is not None and self.tolerances._any
+    def has_tolerances(self) -> bool:
+        return self.tolerances is not None and self.tolerances.any_given
 
-    def _search_seconds(self, tolerances: ThrustTolerances | None) -> float:
-        counts, shapes = (
-            len(self.bounds._groove_counts),
-            (1, 3, 6, 10)[tolerances._reshaping if tolerances else 0],
-        )
+    def search_seconds(self, tolerances: ThrustTolerances | None) -> float:
+        """About how long one search takes. The factors were fitted to timings of random problems."""
+        counts = len(self.bounds.groove_counts)
+        shapes = _SHAPES_SEARCHED[tolerances.reshaping_count if tolerances else 0]
         searching = 0.018 * self.starts * max(counts, FEWEST_COUNTS) * (1 + shapes)
-        return searching + (3 * counts + 12) * self._analysis_seconds(tolerances, _USUAL_STEEPNESS)
+        one_check = analysis_seconds(_USUAL_STEEPNESS, tolerances, self.max_discretization_error)
+        return searching + (3 * counts + 12) * one_check
 
 
 class ThrustOptimizeRequest(SearchRequest):
     """A search for the best grooves. `bearing` gives the radii, the spiral and the number of knots."""
 
     def estimated_seconds(self) -> float:
-        return self._search_seconds(self.tolerances)
+        return self.search_seconds(self.tolerances)
 
 
 class ThrustCandidate(Output):
@@ -118,7 +124,7 @@ class ThrustCandidate(Output):
 
     groove_count: Annotated[int, about("Number of grooves.", 6)]
     feasible: Annotated[bool, about("Whether a design that meets the limits was found.", True)]
-    objective_n_per_m: Annotated[float | None, about("Its objective; null if none was found.", 1.13e6)]
+    objective_n_per_m: Annotated[float | None, about("Its objective. Null if none was found.", 1.13e6)]
     film_um: Annotated[float | None, about("Its nominal film.", 5.3)]
     torque_n_mm: Annotated[float | None, about("Its nominal friction torque.", 0.056)]
     bearing: Annotated[ThrustBearing | None, about("The design.", None)]
@@ -127,12 +133,12 @@ class ThrustCandidate(Output):
 class ThrustOptimizeResult(Result):
     """The best design, checked on a converged mesh."""
 
-    bearing: Annotated[ThrustBearing, about("The best design; it can be posted to thrust/analyze.", None)]
+    bearing: Annotated[ThrustBearing, about("The best design. It can be posted to thrust/analyze.", None)]
     objective_n_per_m: Annotated[float, about("The value of the objective.", 1.13e6)]
     performance: Annotated[ThrustAnalyzeResult, about("What thrust/analyze gives for it.", None)]
     initial: Annotated[
         ThrustAnalyzeResult | None,
-        about("The same for the request's bearing; null if that cannot carry the load.", None),
+        about("The same for the request's bearing. Null if it cannot carry the load.", None),
     ]
     constraints: Annotated[list[ThrustConstraint], about("Each limit beside the design's value.", [])]
     candidates: Annotated[list[ThrustCandidate], about("The best design for each groove count.", [])]

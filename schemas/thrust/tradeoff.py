@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import ValidationError, model_validator
 
@@ -21,11 +21,13 @@ def _values(description: str, example: list[float]) -> Any:
 class ThrustToleranceSweep(Input):
     """± values to step through, in place of those in `tolerances`."""
 
-    groove_depth_um: Annotated[list[float], _values("± on the groove depth.", [0.5, 1.0, 1.5, 2.0])] = []
-    groove_width_ratio: Annotated[list[float], _values("± on the width ratio.", [0.03, 0.05])] = []
-    viscosity_pa_s: Annotated[list[float], _values("± on the viscosity.", [0.0005, 0.001])] = []
-    spiral_angle_deg: Annotated[list[float], _values("± on the spiral angle.", [0.25, 0.5])] = []
-    seal_ratio: Annotated[list[float], _values("± on the seal ratio.", [0.005, 0.01])] = []
+    groove_depth_um: Annotated[
+        list[float], _values("Tolerances on the groove depth.", [0.5, 1.0, 1.5, 2.0])
+    ] = []
+    groove_width_ratio: Annotated[list[float], _values("Tolerances on the width ratio.", [0.03, 0.05])] = []
+    viscosity_pa_s: Annotated[list[float], _values("Tolerances on the viscosity.", [0.0005, 0.001])] = []
+    spiral_angle_deg: Annotated[list[float], _values("Tolerances on the spiral angle.", [0.25, 0.5])] = []
+    seal_ratio: Annotated[list[float], _values("Tolerances on the seal ratio.", [0.005, 0.01])] = []
 
 
 class ThrustLimitSweep(Input):
@@ -33,14 +35,16 @@ class ThrustLimitSweep(Input):
 
     min_film_um: Annotated[list[float], _values("The thinnest film allowed.", [5, 6, 7])] = []
     min_groove_width_mm: Annotated[list[float], _values("The narrowest groove allowed.", [0.08, 0.1])] = []
-    max_three_sigma_ratio: Annotated[list[float], _values("The most 3σ(K) / E(K).", [0.1, 0.15, 0.2])] = []
-    max_torque_n_mm: Annotated[list[float], _values("The most friction torque.", [0.04, 0.05])] = []
+    max_three_sigma_ratio: Annotated[
+        list[float], _values("The greatest 3σ(K) / E(K).", [0.1, 0.15, 0.2])
+    ] = []
+    max_torque_n_mm: Annotated[list[float], _values("The greatest friction torque.", [0.04, 0.05])] = []
     min_pressure_kpa: Annotated[list[float], _values("The lowest gauge pressure.", [-20, -50])] = []
     min_damping_n_s_per_m: Annotated[list[float], _values("The least damping.", [500, 1000])] = []
 
 
 class ThrustSweep(Input):
-    """Every combination of the listed values is one step; the field listed first here varies slowest."""
+    """Every combination of the listed values is one step. The field listed first here changes slowest."""
 
     tolerances: Annotated[
         ThrustToleranceSweep, about("Tolerances to step.", {"groove_depth_um": [0.5, 1.0]})
@@ -51,11 +55,11 @@ class ThrustSweep(Input):
 
     @model_validator(mode="after")
     def _check_values(self) -> Self:
-        if not self._axes:
+        if not self.axes:
             refuse("tolerances", "List the values of at least one tolerance or limit.")
-        if (count := math.prod(map(len, self._axes.values()))) > MOST_STEPS:
-            refuse(next(iter(self._axes)), f"The lists make {count} steps; the most is {MOST_STEPS}.")
-        for (group, name), values in self._axes.items():
+        if (count := math.prod(map(len, self.axes.values()))) > MOST_STEPS:
+            refuse(next(iter(self.axes)), f"The lists make {count} steps, and the limit is {MOST_STEPS}.")
+        for (group, name), values in self.axes.items():
             model = ThrustTolerances if group == "tolerances" else ThrustLimits
             for index, value in enumerate(values):
                 try:
@@ -65,9 +69,16 @@ class ThrustSweep(Input):
         return self
 
     @property
-    def _axes(self) -> dict[tuple[str, str], list[float]]:
+    def axes(self) -> dict[tuple[str, str], list[float]]:
         """The lists that are not empty, by group and name, slowest first."""
         return {(group, name): values for group, lists in self for name, values in lists if values}
+
+
+class Setting(NamedTuple):
+    """The tolerances and the limits of one step."""
+
+    tolerances: ThrustTolerances
+    limits: ThrustLimits
 
 
 class ThrustTradeoffRequest(SearchRequest):
@@ -86,35 +97,36 @@ class ThrustTradeoffRequest(SearchRequest):
             for index, tolerance in enumerate(values):
                 at = ("sweep", "tolerances", name, index)
                 check_box(at, name, tolerance, self.bearing, self.operation)
-                self._check_bounds_leave_room(at, name, tolerance)
-        if self.sweep.limits.max_three_sigma_ratio and not self._scatters:
+                self.check_bounds_leave_room(at, name, tolerance)
+        if self.sweep.limits.max_three_sigma_ratio and not self.has_tolerances:
             refuse("tolerances", "A limit on the scatter needs at least one tolerance above zero.")
         return self
 
     @property
-    def _scatters(self) -> bool:
-        return any(tolerances._any for tolerances, _ in self._steps())
+    def has_tolerances(self) -> bool:
+        return any(setting.tolerances.any_given for setting in self.settings())
 
-    def _steps(self) -> list[tuple[ThrustTolerances, ThrustLimits]]:
-        axes, steps = self.sweep._axes, []
+    def settings(self) -> list[Setting]:
+        """One for each step."""
+        axes = self.sweep.axes
+        settings = []
         for values in itertools.product(*axes.values()):
             changes: dict[str, dict[str, float]] = {"tolerances": {}, "limits": {}}
             for (group, name), value in zip(axes, values, strict=True):
                 changes[group][name] = value
             tolerances = (self.tolerances or ThrustTolerances()).model_copy(update=changes["tolerances"])
-            steps.append((tolerances, self.limits.model_copy(update=changes["limits"])))
-        return steps
+            settings.append(Setting(tolerances, self.limits.model_copy(update=changes["limits"])))
+        return settings
 
     def estimated_seconds(self) -> float:
-        return self._search_seconds(None) + sum(
-            self._search_seconds(tolerances) for tolerances, _ in self._steps()
-        )
+        steps = sum(self.search_seconds(setting.tolerances) for setting in self.settings())
+        return steps + self.search_seconds(None)
 
 
 class ThrustDesign(Output):
     """A design, and how it runs under one step's tolerances and limits."""
 
-    bearing: Annotated[ThrustBearing, about("The design; it can be posted to thrust/analyze.", None)]
+    bearing: Annotated[ThrustBearing, about("The design. It can be posted to thrust/analyze.", None)]
     performance: Annotated[ThrustAnalyzeResult, about("What thrust/analyze gives for it.", None)]
 
 
@@ -123,9 +135,11 @@ class ThrustTradeoffStep(Output):
 
     tolerances: Annotated[ThrustTolerances, about("The tolerances of this step.", {"groove_depth_um": 1.0})]
     limits: Annotated[ThrustLimits, about("The limits of this step.", {"min_film_um": 5.0})]
-    objective_n_per_m: Annotated[float | None, about("The optimum's objective; null without one.", 1.13e6)]
-    optimum: Annotated[ThrustDesign | None, about("The best design; null if none meets the limits.", None)]
-    infeasible: Annotated[str | None, about("Without an optimum, the limit in the way.", None)]
+    objective_n_per_m: Annotated[
+        float | None, about("The optimum's objective. Null if there is none.", 1.13e6)
+    ]
+    optimum: Annotated[ThrustDesign | None, about("The best design. Null if none meets the limits.", None)]
+    infeasible: Annotated[str | None, about("If there is no optimum, which limit could not be met.", None)]
     ignoring_tolerances: Annotated[
         ThrustDesign | None,
         about("The design optimized with no tolerances and no limit on scatter or groove width.", None),
@@ -133,7 +147,7 @@ class ThrustTradeoffStep(Output):
 
 
 class ThrustTradeoffResult(Result):
-    """One optimum a step, beside the design that ignores tolerances."""
+    """One optimum for each step, beside the design that ignores tolerances."""
 
     swept: Annotated[
         list[str], about("The fields that were stepped, slowest first.", ["tolerances.groove_depth_um"])

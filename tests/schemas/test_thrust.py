@@ -4,7 +4,7 @@ from pydantic import ValidationError
 from schemas.analysis import QUICK_SECONDS
 from schemas.catalog import CATALOG
 from schemas.thrust import ThrustAnalyzeRequest, ThrustOptimizeRequest, ThrustTradeoffRequest
-from tests.solvers.thrust.paper import ALL_TOLERANCES, ROBUST, body
+from tests.solvers.thrust.paper import ALL_TOLERANCES, OIL, ROBUST, body
 
 Analyze, Optimize, Tradeoff = ThrustAnalyzeRequest, ThrustOptimizeRequest, ThrustTradeoffRequest
 
@@ -29,6 +29,8 @@ def test_a_stored_request_reads_back_the_same(verb):
         (Analyze, {"tolerances": {"viscosity_pa_s": 0.02}}, "tolerances.viscosity_pa_s"),
         (Analyze, {"tolerances": {"spiral_angle_deg": 15}}, "tolerances.spiral_angle_deg"),
         (Analyze, {"tolerances": {"seal_ratio": 0.2}}, "tolerances.seal_ratio"),
+        (Analyze, {"operation": {"viscosity_pa_s": None}}, "operation.viscosity_pa_s"),
+        (Analyze, {"operation": OIL, "tolerances": {"viscosity_pa_s": 0.02}}, "tolerances.viscosity_pa_s"),
         (Optimize, {"operation": {"film_um": 5}}, "operation.film_um"),
         (Optimize, {"objective": "expected_stiffness"}, "tolerances"),
         (Optimize, {"limits": {"max_three_sigma_ratio": 0.2}}, "tolerances"),
@@ -67,7 +69,7 @@ def test_a_fault_is_named_by_its_field(model, changes, place):
 
 def test_a_sweep_steps_its_last_field_fastest_and_keeps_the_rest():
     sweep = {"limits": {"min_film_um": [5, 6]}, "tolerances": {"groove_depth_um": [0.5, 2]}}
-    steps = Tradeoff(**body(**ROBUST, sweep=sweep))._steps()
+    steps = Tradeoff(**body(**ROBUST, sweep=sweep)).settings()
     assert [(one.groove_depth_um, other.min_film_um) for one, other in steps] == [
         (0.5, 5),
         (0.5, 6),

@@ -2,7 +2,7 @@
 
 from schemas.thrust import ThrustAnalyzeRequest, ThrustOptimizeRequest
 from solvers import thrust
-from solvers.thrust._units import bearing_in_si
+from solvers.thrust.model.bearing import bearing_in_si, operation_in_si
 
 SPIRAL = {
     "outer_radius_mm": 2.55,
@@ -20,6 +20,11 @@ BENT = {
     "angle_changes_deg": [48, 102, 88, 54],
 }
 OPERATION = {"speed_rpm": 4200, "viscosity_pa_s": 0.01308, "rotor_mass_g": 18.6, "excitation_hz": 100}
+OIL = {
+    "viscosity_pa_s": None,
+    "oil": {"viscosity_40c_cst": 11.6, "viscosity_100c_cst": 3.1, "density_kg_m3": 900},
+    "temperature_c": 40,
+}
 TOLERANCES = {"groove_depth_um": 1.0, "groove_width_ratio": 0.05}
 ALL_TOLERANCES = TOLERANCES | {"viscosity_pa_s": 0.001, "spiral_angle_deg": 0.5, "seal_ratio": 0.01}
 LIMITS = {"min_film_um": 5.0, "min_groove_width_mm": 0.1, "max_three_sigma_ratio": 0.2}
@@ -45,7 +50,7 @@ def optimize(**changes):
 
 def in_si(bearing=(), operation=()):
     request = ThrustAnalyzeRequest(**body(bearing, operation))
-    return bearing_in_si(request.bearing, request.operation)
+    return bearing_in_si(request.bearing), operation_in_si(request.operation)
 
 
 def codes(result):

@@ -8,8 +8,7 @@ from scipy.optimize import brentq
 from scipy.stats import truncnorm
 
 from solvers import SolverError
-from solvers.thrust._scatter import sparse_grid
-from tests.solvers.thrust.paper import ALL_TOLERANCES, BENT, SPIRAL, TOLERANCES, analyze, codes
+from tests.solvers.thrust.paper import ALL_TOLERANCES, BENT, OIL, SPIRAL, TOLERANCES, analyze, codes
 
 # Its load first rises and then falls as the film thins, so a light rotor has two films.
 HUMPED = {"groove_count": 6, "angle_changes_deg": [20, 50, 40, 100]}
@@ -123,17 +122,11 @@ def test_a_limit_outside_the_scatter_passes_all_or_none(limit, percent):
     assert result.variation.film_yield_percent == pytest.approx(percent, abs=1e-9)
 
 
-def test_the_sparse_grid_agrees_with_sampling():
-    grid = sparse_grid(("depth", "width", "viscosity", "spiral", "seal"), True)
-
-    def output(points):
-        return np.exp(points @ [0.3, -0.2, 0.1, 0.05, 0.1]) + 0.2 * points[:, 1] ** 2
-
-    sampled = output(truncnorm.rvs(-3, 3, scale=1 / 3, size=(200_000, 5), random_state=1))
-    assert grid.moments(output(grid.points)) == pytest.approx((sampled.mean(), sampled.std()), rel=3e-3)
-    assert grid.shares_below(output(grid.points), [0.9, 1.2]) == pytest.approx(
-        [(sampled < 0.9).mean(), (sampled < 1.2).mean()], abs=3e-3
-    )
+def test_oil_at_a_temperature_is_its_viscosity_and_adds_no_centrifugal_flow():
+    tolerances = {"viscosity_pa_s": 0.001}
+    from_oil = analyze(operation=OIL, tolerances=tolerances)
+    assert from_oil.viscosity_pa_s == pytest.approx(11.6e-6 * 900)
+    assert from_oil == analyze(operation={"viscosity_pa_s": from_oil.viscosity_pa_s}, tolerances=tolerances)
 
 
 @settings(max_examples=10)

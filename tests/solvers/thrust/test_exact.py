@@ -9,9 +9,8 @@ from scipy.integrate import cumulative_trapezoid
 from benchmarks.thrust_baseline import Grid, equilibrium
 from benchmarks.thrust_random import random_analysis
 from solvers import thrust
-from solvers.thrust._assess import solve_box
-from solvers.thrust._mesh import build_mesh
-from solvers.thrust._response import DAMPING, LOAD, SPRING, TORQUE
+from solvers.thrust.model.box import solve_box
+from solvers.thrust.model.mesh import build_mesh
 from tests.solvers.thrust.paper import BENT, analyze, in_si
 
 OUTER, INNER, VISCOSITY, SPEED = 2.55e-3, 1.25e-3, 0.01308, 4200 * math.pi / 30
@@ -72,20 +71,21 @@ def test_a_mirrored_bearing_has_the_opposite_pressures():
 
 
 def test_the_spring_is_the_slope_of_the_load():
-    bearing = in_si(BENT)
+    bearing, _ = in_si(BENT)
     mesh = build_mesh(bearing, 6)
     thin, middle, thick = (
-        solve_box(in_si(BENT, {"film_um": film, "density_kg_m3": 9000}), {}, mesh).outputs[0]
+        solve_box(*in_si(BENT, {"film_um": film, "density_kg_m3": 9000}), {}, mesh).response
         for film in (5.999, 6, 6.001)
     )
-    assert middle[SPRING] == pytest.approx((thin[LOAD] - thick[LOAD]) / 2e-9, rel=1e-6)
+    assert middle.spring == pytest.approx((thin.load - thick.load) / 2e-9, rel=1e-6)
 
 
 @pytest.mark.parametrize("changes", [{}, BENT], ids=["spiral", "bent"])
 def test_the_error_falls_faster_than_the_square_of_the_degree(changes):
-    bearing = in_si(changes, {"film_um": 7})
+    bearing, operation = in_si(changes, {"film_um": 7})
     *damping, exact = (
-        solve_box(bearing, {}, build_mesh(bearing, degree)).outputs[0, DAMPING] for degree in (5, 10, 27)
+        solve_box(bearing, operation, {}, build_mesh(bearing, degree)).response.damping[0]
+        for degree in (5, 10, 27)
     )
     errors = exact - np.array(damping)
     assert (errors > 0).all()  # Galerkin's method approaches an energy from below
@@ -95,8 +95,10 @@ def test_the_error_falls_faster_than_the_square_of_the_degree(changes):
 @pytest.mark.parametrize("number", range(12))
 def test_the_error_estimate_covers_the_true_error(number):
     request = random_analysis(number, bend_deg=10 * (number % 4))
-    result, bearing = thrust.analyze(request), in_si(request.bearing, dict(request.operation))
-    exact = solve_box(bearing, {}, build_mesh(bearing, 24)).outputs[0, [LOAD, SPRING, DAMPING, TORQUE]]
+    result = thrust.analyze(request)
+    bearing, operation = in_si(request.bearing, dict(request.operation))
+    fine = solve_box(bearing, operation, {}, build_mesh(bearing, 24)).response
+    exact = [fine.load[0], fine.spring[0], fine.damping[0], fine.torque[0]]
     found = [result.load_n, result.spring_n_per_m, result.damping_n_s_per_m, result.torque_n_mm / 1e3]
     assert found == pytest.approx(exact, rel=result.discretization_error)
 

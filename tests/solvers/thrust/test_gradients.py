@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from schemas.thrust import ThrustOptimizeRequest
-from solvers.thrust._model import Model, Point
-from solvers.thrust._optimize import own_design
-from solvers.thrust._sqp import judge
-from solvers.thrust._units import problem_in_si
+from solvers.search.problem import Fidelity
+from solvers.search.sqp import LocalModel, judge
+from solvers.thrust.analyses.requests import problem_in_si
 from tests.solvers.thrust.paper import ALL_TOLERANCES, BENT, LIMITS, ROBUST, body
 
 EVERY_LIMIT = LIMITS | {"max_torque_n_mm": 0.05, "min_pressure_kpa": -30, "min_damping_n_s_per_m": 1000}
@@ -34,12 +33,12 @@ def values(point):
 def test_gradients_match_finite_differences(case, pursued):
     request = ThrustOptimizeRequest(**body(**{"bearing": BENT} | CASES[case]))
     problem = replace(problem_in_si(request, request.tolerances, request.limits), pursued=pursued)
-    model = Model(problem, judge(problem, own_design(problem), 5), 5)
+    model = LocalModel(problem, judge(problem, problem.own_design(), Fidelity.RACE), Fidelity.RACE)
     design = model.origin
     differences = [
-        values(Point(model, design + step)) - values(Point(model, design - step))
+        values(model.evaluate(design + step)) - values(model.evaluate(design - step))
         for step in np.diag(1e-6 * design)
     ]
-    exact = Point(model, design).jacobian() * design
+    exact = model.evaluate(design).jacobian() * design
     for row, expected in zip(exact, np.transpose(differences) / 2e-6, strict=True):
         assert row == pytest.approx(expected, abs=2e-3 * np.abs(expected).max())

@@ -7,7 +7,7 @@ import pytest
 
 from schemas.thrust import ThrustSensitivityRequest, ThrustTradeoffRequest
 from solvers import SolverError, thrust
-from tests.solvers.thrust.paper import ALL_TOLERANCES, BENT, QUICK, ROBUST, analyze, body, codes
+from tests.solvers.thrust.paper import ALL_TOLERANCES, BENT, OIL, QUICK, ROBUST, analyze, body, codes
 
 SWEEP = ThrustTradeoffRequest(
     **body(**QUICK | ROBUST, sweep={"limits": {"max_three_sigma_ratio": [0.001, 0.09, 0.2]}})
@@ -56,6 +56,12 @@ def test_effects_are_ranked_and_share_the_variance():
     assert [effect.torque.variance_percent for effect in found] == pytest.approx(
         100 * linear / linear.sum(), abs=0.5
     )
+
+
+def test_the_viscosity_of_an_oil_has_an_effect_too():
+    effect = effects(operation=OIL | {"film_um": 9})["viscosity_pa_s"]
+    assert effect.nominal == pytest.approx(11.6e-6 * 900)
+    assert effect.torque.change_percent == pytest.approx(1, rel=1e-4)
 
 
 def test_without_tolerances_there_are_no_shares():
