@@ -186,8 +186,8 @@ class RobustStart:
 
     VARIABLES = ("radial_clearance_um", "groove_depth_um", "groove_width_ratio", "groove_angle_deg")
     # The Gauss rule of the normal distribution that is cut at three standard deviations.
-    POINTS = (-0.5545, 0.0, 0.5545)
-    WEIGHTS = (0.17586, 0.64828, 0.17586)
+    POINTS = (-0.55312, 0.0, 0.55312)
+    WEIGHTS = (0.17675, 0.6465, 0.17675)
 
     def __init__(self, request: JournalOptimizeRequest, grid: Grid) -> None:
         self.request = request

@@ -98,6 +98,7 @@ class JournalAnalyzeRequest(DesignRequest):
 class JournalVariation(Output):
     """Scatter of the centred bearing. The least and the most are over the whole tolerance box."""
 
+    nominal_spring_n_per_m: Annotated[float, about("k of the nominal part, centred.", 5.9e6)]
     mean_spring_n_per_m: Annotated[float, about("E(k).", 5.92e6)]
     std_spring_n_per_m: Annotated[float, about("σ(k).", 5.59e5)]
     three_sigma_ratio: Annotated[float | None, about("3σ(k) / E(k); null if E(k) is not positive.", 0.283)]

@@ -13,6 +13,7 @@ import numpy as np
 
 from schemas.arrays import Floats, Integers
 from solvers.common.compiled import kernel
+from solvers.common.reporter import Tick
 from solvers.film import frontal
 from solvers.film.elements import element
 from solvers.film.fields import Gradient, angles_from_edge, side_angles
@@ -94,12 +95,13 @@ class WholeCircle:
             along_edge, self._basis.slopes_along
         )
 
-    def solve(self, conductance: Floats, sources: Floats) -> Floats:
+    def solve(self, conductance: Floats, sources: Floats, tick: Tick) -> Floats:
         """The fields p with ∫ conductance · ∇p · ∇v du dθ = source, for every test function v.
 
         Args:
             conductance: h³ at the Gauss points.
             sources: Several sources along a first axis.
+            tick: Called now and then.
         """
         metric = self.weights * np.array(
             [
@@ -117,7 +119,7 @@ class WholeCircle:
             self._basis.numbers,
             sources.reshape(len(sources), -1, sources.shape[-1]),
         )
-        fields = frontal.solve(self._plan, equations)
+        fields = frontal.solve(self._plan, equations, tick)
         if not np.isfinite(fields).all():
             raise beyond_precision()
         return fields.reshape(sources.shape)

@@ -13,9 +13,11 @@ import numpy as np
 
 from schemas.arrays import Booleans, Floats, Integers
 from solvers.common.compiled import kernel
+from solvers.common.reporter import Tick, no_tick
 
 FIXED = -1
 """In place of an unknown's number: the node is held at zero."""
+_STEPS_BETWEEN_TICKS = 200
 
 
 class Plan(NamedTuple):
@@ -78,32 +80,48 @@ def _assign_slots(unknowns: Integers, count: int) -> tuple[Integers, Booleans, i
     return slots, leaves, width
 
 
-@kernel
-def solve(plan: Plan, equations: Floats) -> Floats:
+class _Factor(NamedTuple):
+    """The rows [unknown, slot + case] of the edge nodes as they leave, and their inverted pivots."""
+
+    rows: Floats
+    inverse_pivots: Floats
+
+
+def solve(plan: Plan, equations: Floats, tick: Tick = no_tick) -> Floats:
     """The solutions [case, element, node] of a symmetric, positive definite system.
 
     Args:
         plan: From `plan_front`.
         equations: [element, node, node + case] each element's matrix, followed by its share of each source.
             Inner nodes come before edge nodes. Only upper triangles are read, and the array is overwritten.
+        tick: Called now and then.
     """
-    _, nodes, columns = equations.shape
-    inner = nodes - plan.slots.shape[1]
+    count, nodes, columns = equations.shape
     front = np.zeros((plan.width, plan.width + columns - nodes))
-    factor = np.empty((plan.unknowns, front.shape[1]))
-    inverse_pivots = np.empty(plan.unknowns)
-    products = np.empty((front.shape[1], front.shape[1]))
+    factor = _Factor(np.empty((plan.unknowns, front.shape[1])), np.empty(plan.unknowns))
     done = 0
-    for step, element in enumerate(plan.elements):
-        _eliminate_inner_nodes(equations[element], inner)
-        _add_to_front(equations[element], plan.slots[step], front)
+    for first in range(0, count, _STEPS_BETWEEN_TICKS):
+        tick()
+        done = _eliminate(plan, equations, front, factor, first, done)
+    return _substitute_back(plan, equations, *factor)
+
+
+@kernel
+def _eliminate(plan: Plan, equations: Floats, front: Floats, factor: _Factor, first: int, done: int) -> int:
+    """Take some steps from `first` on. `done` counts the factor's rows, and its new value is returned."""
+    inner = equations.shape[1] - plan.slots.shape[1]
+    products = np.empty((front.shape[1], front.shape[1]))
+    for step in range(first, min(first + _STEPS_BETWEEN_TICKS, len(equations))):
+        element = equations[plan.elements[step]]
+        _eliminate_inner_nodes(element, inner)
+        _add_to_front(element, plan.slots[step], front)
         leaving = plan.slots[step][plan.leaves[step]]
-        rows = factor[done : done + len(leaving)]
-        _take_from_front(front, leaving, rows, inverse_pivots[done:])
+        rows = factor.rows[done : done + len(leaving)]
+        _take_from_front(front, leaving, rows, factor.inverse_pivots[done:])
         np.dot(rows.T, rows, products)
         _update_front(front, leaving, products)
         done += len(leaving)
-    return _substitute_back(plan, equations, factor, inverse_pivots)
+    return done
 
 
 @kernel

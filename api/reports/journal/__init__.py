@@ -1,5 +1,5 @@
 """Summaries and plots of the journal family."""
 
-from api.reports.parts import Presentation
+from api.reports.journal.answers import PRESENTATIONS
 
-PRESENTATIONS: dict[str, Presentation] = {}
+__all__ = ["PRESENTATIONS"]

@@ -2,6 +2,7 @@
 
 From the top down:
 
+    surrogate    a polynomial in place of many centred solves, for a search
     scatter      the centred bearing over a box of tolerances
     refinement   finer and finer meshes, until the figures stand still
     notices      the warnings

@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schemas.arrays import Floats
 from solvers.film.convergence import PRESSURE_SLACK, Change, largest_change
+from solvers.journal.model.performance import term_sizes
 from solvers.journal.model.solution import Solution
 
 TILT_SLACK = 2
 """Tilt terms weigh the ends, where the pressure is least smooth. They may have this many times the error."""
 _SAFETY = 1.25  # as in Roache's grid convergence index; flat grooves converge slowly enough to need it
 _LEAST_ERROR = 5e-5  # two meshes that agree better than this may do so by chance
-_SMALL_TERM = 0.05  # a mean of two terms that is under this share of the largest term is judged against that
+SMALL_TERM = 0.05
+"""A stiffness that is under this share of the largest one is judged against that share instead."""
 _SMALL_PEAK = 0.1  # the same for a peak of pressure, against the range of pressure
 _SMALL_FLOW = 1e-4  # the same for the pumping flow, against ω R² times the film in a groove
 
@@ -46,9 +47,9 @@ def changes_between(fine: Solution, coarse: Solution) -> Errors:
     """How far `coarse` is from `fine`."""
     new = fine.performance
     old = coarse.performance
-    springs = _scaled_changes(new.spring, old.spring)
-    dampings = _scaled_changes(new.damping, old.damping)
-    small_spring = _SMALL_TERM * np.abs(new.spring[:2, :2]).max()
+    springs = np.abs(new.spring - old.spring) / term_sizes(new.spring)
+    dampings = np.abs(new.damping - old.damping) / term_sizes(new.damping)
+    small_spring = SMALL_TERM * np.abs(new.spring[:2, :2]).max()
     small_peak = _SMALL_PEAK * (new.max_pressure - new.min_pressure)
     journal = fine.journal
     small_flow = _SMALL_FLOW * journal.radius**2 * (journal.clearance + journal.groove_depth)
@@ -71,9 +72,3 @@ def changes_between(fine: Solution, coarse: Solution) -> Errors:
         tilt=float(max(changes[2:].max(), changes[:, 2:].max())),
         pressure=largest_change(pressure),
     )
-
-
-def _scaled_changes(fine: Floats, coarse: Floats) -> Floats:
-    """[4, 4] each term's change. One that couples shift and tilt is judged against their geometric mean."""
-    sizes = np.sqrt([np.abs(fine[:2, :2]).max(), np.abs(fine[2:, 2:]).max()]).repeat(2)
-    return np.abs(fine - coarse) / np.outer(sizes, sizes)

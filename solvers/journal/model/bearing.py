@@ -44,6 +44,10 @@ class Journal:
         return self.width_ratio * self.pitch * self.radius * math.sin(self.groove_angle)
 
     @property
+    def has_equal_legs(self) -> bool:
+        return self.apex_ratio == 0.5
+
+    @property
     def is_plain(self) -> bool:
         return self.groove_depth == 0
 

@@ -11,7 +11,7 @@ from solvers.film.mesh import PitchMesh
 from solvers.film.reynolds import OperatingPoint, SteadyFilm, steady_film
 from solvers.journal.model.bearing import Journal
 from solvers.journal.model.mesh import geometry_of, heights
-from solvers.journal.model.performance import Performance
+from solvers.journal.model.performance import Performance, without_rounding
 from solvers.journal.model.pressure import pressure_extremes
 from solvers.journal.model.solution import Solution
 
@@ -34,10 +34,10 @@ def solve_centred(journal: Journal, mesh: PitchMesh) -> Solution:
     performance = Performance(
         speed=operating.speed,
         force=np.zeros(2),
-        spring=real_matrix(coefficients.spring),
-        damping=real_matrix(coefficients.damping),
+        spring=without_rounding(real_matrix(coefficients.spring)),
+        damping=without_rounding(real_matrix(coefficients.damping)),
         torque=_torque(journal, rises),
-        pumping_flow=_pumping_flow(journal, film, rises),
+        pumping_flow=0.0 if journal.has_equal_legs else _pumping_flow(journal, film, rises),
         min_pressure=lowest,
         max_pressure=highest,
     )

@@ -18,7 +18,7 @@ from solvers.common.reporter import Tick, no_tick
 from solvers.film.circle import WholeCircle
 from solvers.journal.model.bearing import Journal
 from solvers.journal.model.mesh import as_meshed, build_mesh, edge_angles, geometry_of, heights
-from solvers.journal.model.performance import Performance
+from solvers.journal.model.performance import Performance, without_rounding
 from solvers.journal.model.pressure import pressure_extremes
 from solvers.journal.model.solution import Solution
 
@@ -31,10 +31,11 @@ def _position_count(journal: Journal, eccentricity: float, degree: int) -> int:
     """How many positions of the grooves, within one pitch, the means need.
 
     N grooves at M positions sample the circle at N · M angles. The harmonics of the film's inverse fall by a
-    fixed factor each, and the error is about the size of the harmonic N · M − 2. A finer mesh asks for less.
+    fixed factor each, and the error is about the size of the harmonic N · M − 2. The constants keep that well
+    below the error of the mesh, also for the sharp peak of pressure over a thin film.
     """
     decay = math.acosh(1 / eccentricity)
-    samples = max(2 + (9 + degree / 2) / decay, _FEWEST_SAMPLES)
+    samples = max(2 + (8 + degree / 3 + 6 * eccentricity) / decay, _FEWEST_SAMPLES)
     return math.ceil(samples / as_meshed(journal).groove_count)
 
 
@@ -82,14 +83,19 @@ class EccentricSolver:
             mesh=self.mesh,
             eccentricity=eccentricity,
             attitude=math.atan2(along_y, -along_x),
-            performance=replace(turned, force=np.array([0.0, mean.load])),
+            performance=replace(
+                turned,
+                force=np.array([0.0, mean.load]),
+                spring=without_rounding(turned.spring),
+                damping=without_rounding(turned.damping),
+                pumping_flow=0.0 if as_meshed(self.journal).has_equal_legs else turned.pumping_flow,
+            ),
             pressures=pressures,
             position_effect=float(position_effect),
         )
 
     def _at_position(self, eccentricity: float, turn: float) -> tuple[Performance, Floats]:
         """The figures and the pressure field with the first apex at θ = `turn`."""
-        self._tick()
         journal = self.journal
         circle = self._circle
         area = journal.radius**2
@@ -105,7 +111,7 @@ class EccentricSolver:
         shapes = np.array([cosine, sine, self._levers * cosine, self._levers * sine])
         squeezes = circle.source(shapes)
         drag = circle.flux_source(0.0, 6 * area * (depth - wedge_sign * offset))
-        solved = circle.solve(film**3, np.concatenate([drag[None], squeezes]))
+        solved = circle.solve(film**3, np.concatenate([drag[None], squeezes]), self._tick)
         pressure = solved[0]
         adjoints = solved[1:]
 

@@ -34,6 +34,13 @@ def first_guess(centred: Solution, load: float) -> float:
     return _from_stretched(load / _linear_load(centred))
 
 
+def next_guess(eccentricity: float, coarse: Solution, fine: Solution) -> float:
+    """The eccentricity ratio on a finer mesh, if the film stiffens as much as the centred one does."""
+    if eccentricity == MOST_ECCENTRICITY:
+        return eccentricity
+    return _from_stretched(_stretched(eccentricity) * _linear_load(coarse) / _linear_load(fine))
+
+
 def solve_equilibrium(
     journal: Journal, load: float, guess: float, degree: int, tolerance: float, tick: Tick = no_tick
 ) -> Solution:
@@ -84,12 +91,15 @@ def _newton_step(solution: Solution, load_ratio: float) -> float:
     exponent = load_rate * eccentricity * (1 - eccentricity**2) / solution.performance.load
     if exponent < 0.05:
         return 0.0
-    stretched = eccentricity / math.sqrt(1 - eccentricity**2)
-    return _from_stretched(stretched * math.exp(min(math.log(load_ratio) / exponent, 10.0)))
+    return _from_stretched(_stretched(eccentricity) * math.exp(min(math.log(load_ratio) / exponent, 10.0)))
+
+
+def _stretched(eccentricity: float) -> float:
+    return eccentricity / math.sqrt(1 - eccentricity**2)
 
 
 def _from_stretched(stretched: float) -> float:
-    """ε from ε / sqrt(1 − ε²), up to the highest that is solved."""
+    """The inverse of `_stretched`, up to the highest eccentricity ratio that is solved."""
     return min(stretched / math.hypot(1, stretched), MOST_ECCENTRICITY)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from schemas.arrays import Floats
 
-_ROUNDING = 1e-7  # a stiffness this small against the largest one is zero
+_ROUNDING = 1e-9  # a term this small, against the largest one, is zero
 
 
 class Threshold(NamedTuple):
@@ -111,3 +111,17 @@ class Performance:
             spring=both @ self.spring @ both.T,
             damping=both @ self.damping @ both.T,
         )
+
+
+def term_sizes(matrix: Floats) -> Floats:
+    """[4, 4] the size to judge each term of K or C against: that of the largest term of its kind.
+
+    For a term that couples shift and tilt, it is the geometric mean of the two.
+    """
+    sizes = np.sqrt([np.abs(matrix[:2, :2]).max(), np.abs(matrix[2:, 2:]).max()]).repeat(2)
+    return sizes[:, None] * sizes
+
+
+def without_rounding(matrix: Floats) -> Floats:
+    """K or C, with exact zeros where symmetry leaves only rounding errors."""
+    return np.where(np.abs(matrix) > _ROUNDING * term_sizes(matrix), matrix, 0.0)

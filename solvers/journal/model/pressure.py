@@ -62,3 +62,18 @@ def share_below(mesh: PitchMesh, geometry: Geometry, pressures: Floats, threshol
         for position in _at_least(pressures, _AREA_POSITIONS)
     ]
     return float(np.sum(np.mean(shares, axis=0) * areas) / areas.sum())
+
+
+def resample(mesh: PitchMesh, pressures: Floats, along: Floats, across: Floats) -> Floats:
+    """The pressures on a grid [place along, position, side, place across].
+
+    Args:
+        mesh: The rows.
+        pressures: The nodal values.
+        along: Places in the coordinate of `mesh.vertices`.
+        across: Places from 0 to 1 across the groove, and again across the land.
+    """
+    rows = np.searchsorted(mesh.vertices[1:-1], along)
+    within_row = (along - mesh.vertices[rows]) / np.diff(mesh.vertices)[rows]
+    at_places_across = pressures @ element(mesh.degree).at(across).T
+    return np.einsum("la,pslai->lpsi", mesh.along.at(within_row), at_places_across[:, :, rows])

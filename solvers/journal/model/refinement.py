@@ -15,15 +15,21 @@ from solvers.journal.model import notices
 from solvers.journal.model.accuracy import Errors, estimate_errors
 from solvers.journal.model.bearing import Journal
 from solvers.journal.model.centred import solve_centred
-from solvers.journal.model.equilibrium import first_guess, solve_at_eccentricity, solve_equilibrium
+from solvers.journal.model.equilibrium import (
+    first_guess,
+    next_guess,
+    solve_at_eccentricity,
+    solve_equilibrium,
+)
 from solvers.journal.model.mesh import as_meshed, build_mesh
 from solvers.journal.model.performance import Performance
 from solvers.journal.model.solution import Solution
 
 _MOST_PITCH_BYTES = MOST_BYTES / 1.5  # the matrix of the response is complex, and so larger
 _MOST_CIRCLE_BYTES = 250e6  # a job then stays below 500 MB
-_SPARE_DEGREE = 3  # for the error estimate, where only the first of `DEGREES` fits in memory
-_RESIDUAL_SHARE = 0.01  # of the target error
+_ROUGH_DEGREE = 3  # comes first if the target is rough, or if only the first of `DEGREES` fits in memory
+_ROUGH_TARGET = 0.02
+_RESIDUAL_SHARE = 0.02  # of the target error
 
 
 @dataclass(frozen=True)
@@ -86,7 +92,7 @@ def analyze_eccentric(
         return analyze_centred(journal, target_error, tick)
     solutions = (
         solve_at_eccentricity(journal, eccentricity, degree, tick)
-        for degree in _circle_degrees(journal, eccentricity)
+        for degree in _circle_degrees(journal, eccentricity, target_error)
     )
     return _refine(solutions, target_error)
 
@@ -105,16 +111,20 @@ def analyze_loaded(
         SolverError: If that needs more than the highest eccentricity.
     """
     unit_load = load / (speed * viscosity)
-    guess = first_guess(solve_centred(journal, build_mesh(journal, DEGREES[0])), unit_load)
+    tolerance = _RESIDUAL_SHARE * target_error
 
-    def solutions(eccentricity: float) -> Iterator[Solution]:
-        for degree in _circle_degrees(journal, eccentricity):
-            tolerance = _RESIDUAL_SHARE * target_error
-            solution = solve_equilibrium(journal, unit_load, eccentricity, degree, tolerance, tick)
-            eccentricity = solution.eccentricity
+    def solutions() -> Iterator[Solution]:
+        before = solve_centred(journal, build_mesh(journal, DEGREES[0]))
+        guess = first_guess(before, unit_load)
+        for degree in _circle_degrees(journal, guess, target_error):
+            centred = solve_centred(journal, build_mesh(journal, degree))
+            guess = next_guess(guess, before, centred)
+            solution = solve_equilibrium(journal, unit_load, guess, degree, tolerance, tick)
             yield solution
+            guess = solution.eccentricity
+            before = centred
 
-    film = _refine(solutions(guess), target_error)
+    film = _refine(solutions(), target_error)
     carried = film.at(speed, viscosity).load
     # A load within the error of the most that is carried may be just that load, from an earlier analysis.
     if film.solution.eccentricity == MOST_ECCENTRICITY and load - carried > film.error * carried:
@@ -134,24 +144,25 @@ def _refine(solutions: Iterator[Solution], target_error: float) -> RefinedFilm:
     return RefinedFilm(tuple(taken), errors, target_error)
 
 
-def _circle_degrees(journal: Journal, eccentricity: float) -> Iterator[int]:
+def _circle_degrees(journal: Journal, eccentricity: float, target_error: float) -> Iterator[int]:
     """The degrees whose meshes of the whole circle fit in memory: at least two."""
 
     def fits(degree: int) -> bool:
         mesh = build_mesh(journal, degree, eccentricity)
         return circle.working_bytes(mesh, as_meshed(journal).groove_count) <= _MOST_CIRCLE_BYTES
 
-    if fits(DEGREES[1]):
+    if target_error < _ROUGH_TARGET and fits(DEGREES[1]):
         yield from DEGREES[:2]
-        yield from filter(fits, DEGREES[2:])
     elif fits(DEGREES[0]):
-        yield from (_SPARE_DEGREE, DEGREES[0])
+        yield from (_ROUGH_DEGREE, DEGREES[0])
+        yield from filter(fits, DEGREES[1:2])
     else:
         raise SolverError(
             code="mesh_too_large",
-            detail="Off centre, the whole circle has to be meshed. This bearing has too many long or shallow "
+            detail="Off centre, the whole circle has to be meshed. This bearing has too many long or flat "
             "grooves for that. Analyze it centred, or with fewer or steeper grooves.",
         )
+    yield from filter(fits, DEGREES[2:])
 
 
 def _overloaded(journal: Journal, load: float, most: float) -> SolverError:
