@@ -8,10 +8,10 @@ from schemas.datasets.column import ColumnInfo
 from schemas.datasets.names import find_name
 
 _NOT_NUMBERS = {
-    "text": "holds text, and text is never taken for a number",
-    "date": "holds dates, not numbers",
-    "attribute": "is an attribute (good or bad), not a measurement",
-    "empty": "is empty",
+    "text": "is not numeric. It holds text, and text is never taken for a number",
+    "date": "is not numeric. It holds dates",
+    "attribute": "is not numeric. It is an attribute (good or bad)",
+    "empty": "is not numeric. It is empty",
 }
 
 
