@@ -16,7 +16,7 @@ from api.http.gateway import Gateway
 from api.http.links import link
 from api.http.methods import allowed_methods
 from api.http.openapi import describe
-from api.routes import analyses, datasets, health, jobs, outputs
+from api.routes import analyses, datasets, health, jobs, outputs, sharing
 from api.services import Services
 from workers.settings import Settings
 from workers.store.record import SOLVER_VERSION
@@ -50,7 +50,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(CompressReplies)
     app.add_middleware(Gateway, keyring=Keyring(settings.api_keys), root_path=settings.root_path)
     # Routes are tried in order, and polling is the most frequent.
-    for routes in (jobs, analyses, outputs, datasets, health):
+    for routes in (jobs, analyses, outputs, datasets, sharing, health):
         app.include_router(routes.router)
     app.add_api_route("/", lambda: RedirectResponse(f"{settings.root_path}/docs"), include_in_schema=False)
     app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]

@@ -33,7 +33,7 @@ def _serves(media_type: str) -> dict[str, Any]:
 @router.get("/v1/jobs/{id}/tables/{name}.csv", **_serves("text/csv"))
 async def get_table(request: Request, job_id: JobId, name: Name) -> Response:
     """Bulk numbers, as CSV."""
-    job = await _succeeded(request, job_id)
+    job = await succeeded_job(request, job_id)
     _require(name, job.table_names, "table")
     content = await _render(request, job, [name], reports.render_table, name)
     headers = {"Content-Disposition": f'attachment; filename="{job.id}-{name}.csv"'}
@@ -55,19 +55,22 @@ async def get_plot_png(request: Request, job_id: JobId, name: Name) -> Response:
 @router.get("/v1/jobs/{id}/report", **_serves("text/html"))
 async def get_report(request: Request, job_id: JobId) -> Response:
     """The answer, warnings, figures and inputs on one HTML page that works offline."""
-    job = await _succeeded(request, job_id)
+    return await report_response(request, await succeeded_job(request, job_id))
+
+
+async def report_response(request: Request, job: Job) -> Response:
     content = await _render(request, job, job.table_names, reports.render_report)
     return Response(content, headers={"Content-Security-Policy": _NO_SCRIPTS}, media_type="text/html")
 
 
 async def _plot(request: Request, job_id: str, name: str, image_format: str, media_type: str) -> Response:
-    job = await _succeeded(request, job_id)
+    job = await succeeded_job(request, job_id)
     _require(name, reports.plot_names(job.analysis, job.table_names), "plot")
     content = await _render(request, job, job.table_names, reports.render_plot, name, image_format)
     return Response(content, headers={"Content-Security-Policy": _NO_SCRIPTS}, media_type=media_type)
 
 
-async def _succeeded(request: Request, job_id: str) -> Job:
+async def succeeded_job(request: Request, job_id: str) -> Job:
     job = await job_after_waiting(services_of(request), client_of(request), job_id, 0)
     if job.status != "succeeded":
         raise Refusal(409, code="no_result", detail=f"The job is {job.status}, so it has no result.")
