@@ -21,12 +21,30 @@ from workers.queue.consumer import consumer_class
 from workers.queue.presence import Presence
 from workers.queue.reconciler import Reconciler
 from workers.settings import Settings
-from workers.store.attempts import AttemptStore
+from workers.store.attempts import Attempt, AttemptStore
 from workers.store.connection import connect
+from workers.store.errors import StoreError
 from workers.store.objects import Objects
 from workers.store.record import process_name
 from workers.store.upkeep import UpkeepStore
 from workers.supervision.processes import stop_signals
+
+
+class _WatchedAttempts(AttemptStore):
+    """A slot that waits for a claim looks busy to Celery, but it runs no job."""
+
+    def __init__(self, settings: Settings, presence: Presence) -> None:
+        super().__init__(Objects.from_settings(settings), settings.lease_s)
+        self._presence = presence
+
+    def claim(self, queue: str, token: str, worker: str) -> Attempt | None:
+        try:
+            attempt = super().claim(queue, token, worker)
+        except StoreError:
+            self._presence.note_claim(is_refused=True)
+            raise
+        self._presence.note_claim(is_refused=False)
+        return attempt
 
 
 def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
@@ -35,16 +53,15 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
     stopping = stop_signals()
     # In shared memory, so that the children which Celery forks see it change.
     leave_at = RawValue(ctypes.c_double, math.inf)
-    attempts = AttemptStore(Objects.from_settings(settings), settings.lease_s)
+    announce = UpkeepStore(connect(settings.store_url)).announce
+    presence = Presence(announce, process_name(), queues, settings.lease_s)
+    attempts = _WatchedAttempts(settings, presence)
     runner = Runner(attempts, settings.threads, must_leave=lambda: time.monotonic() >= leave_at.value)
     # The reconciler's thread has connections of its own, which no forked child uses.
     reconciler = Reconciler(
         UpkeepStore(connect(settings.store_url)),
         broker.create_celery(settings.store_url),
         settings,
-    )
-    presence = Presence(
-        UpkeepStore(connect(settings.store_url)).announce, process_name(), queues, settings.lease_s
     )
 
     def run_next(queue: str) -> None:
@@ -61,6 +78,7 @@ def serve_queues(settings: Settings, queues: Sequence[str], slots: int) -> int:
 
     def on_stop_signal(**_: object) -> None:
         leave_at.value = min(leave_at.value, time.monotonic() + settings.shutdown_grace_s)
+        log("worker_stopping")
 
     app.task(name=broker.TASK)(run_next)
     celery_quirks.adjust_celery()

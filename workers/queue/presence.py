@@ -1,10 +1,12 @@
 """Which workers take jobs now. Health checks read this, so a worker counts only while it consumes."""
 
+import ctypes
 import math
 import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from multiprocessing.sharedctypes import RawValue
 from typing import Any
 
 from redis import Redis
@@ -29,6 +31,8 @@ class Presence:
         self._queues = queues
         self._trust_s = max(lease_s, _SHORTEST_TRUST_S)
         self._consumed_at = -math.inf
+        # In shared memory, because the children that Celery forks set it.
+        self._refused_at = RawValue(ctypes.c_double, -math.inf)
         self._is_stopping = False
         self._changed = threading.Event()
         self._thread = threading.Thread(target=self._run, name="presence", daemon=True)
@@ -49,8 +53,15 @@ class Presence:
         if was_absent and self._seconds_left():
             self._changed.set()
 
+    def note_claim(self, is_refused: bool) -> None:
+        """While the store refuses to give it a job, the worker does not count. A slot calls this."""
+        self._refused_at.value = time.monotonic() if is_refused else -math.inf
+
     def _seconds_left(self) -> float:
-        return max(0.0, self._consumed_at + self._trust_s - time.monotonic())
+        now = time.monotonic()
+        if now < self._refused_at.value + _SHORTEST_TRUST_S:
+            return 0.0
+        return max(0.0, self._consumed_at + self._trust_s - now)
 
     def _run(self) -> None:
         while not self._is_stopping:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
+from typing import Any
 
 import redis
 import redis.asyncio
@@ -30,7 +31,7 @@ _ASYNC_CONNECTION_CLASSES: dict[Scheme, type[redis.asyncio.connection.AbstractCo
 def connect(url: str) -> redis.Redis:
     """For workers. Every script is safe to repeat, so a broken connection gets one more try."""
     address = RedisAddress.parse(url)
-    defaults = {
+    defaults: dict[str, Any] = {
         "protocol": 2,
         "socket_timeout": _WORKER_TIMEOUT_S,
         "socket_connect_timeout": TIMEOUT_S,
@@ -43,7 +44,7 @@ def connect(url: str) -> redis.Redis:
 def connect_async(url: str) -> redis.asyncio.Redis:
     """For the API, whose calls get their deadline from `promptly`."""
     address = RedisAddress.parse(url)
-    defaults = {
+    defaults: dict[str, Any] = {
         "protocol": 2,
         "socket_timeout": None,
         "socket_connect_timeout": TIMEOUT_S,
