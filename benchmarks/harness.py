@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -89,7 +90,15 @@ class Process:
 
     def stop(self, number=signal.SIGTERM):
         self.popen.send_signal(number)
+        return self.wait()
+
+    def wait(self):
         return self.popen.wait(TIMEOUT_S)
+
+    def freeze(self):
+        family = self.family()
+        send(signal.SIGSTOP, family)
+        until(lambda: all(process.status() == psutil.STATUS_STOPPED for process in family))
 
     def kill(self):
         """As a power cut would: all at once, with no chance to react to each other's end."""
@@ -115,7 +124,9 @@ class Api(httpx.Client):
         return response.json()
 
     def job(self, job, wait_s=0):
-        response = self.get(f"/v1/jobs/{job['id']}", headers={"Prefer": f"wait={wait_s}"})
+        """As a real client does, it asks again after a 503, which a stalled machine can cause."""
+        ask = partial(self.get, f"/v1/jobs/{job['id']}", headers={"Prefer": f"wait={wait_s}"})
+        response = until(lambda: (reply := ask()).status_code != 503 and reply)
         assert response.status_code == 200, response.text
         return response.json()
 

@@ -5,7 +5,7 @@ from benchmarks.harness import Site
 
 @pytest.fixture
 def site(tmp_path):
-    """Short leases, so that faults are mended quickly."""
+    """Short leases, so that faults are repaired quickly."""
     with Site(tmp_path, lease_s=3, threads=1, shutdown_grace_s=0) as site:
         yield site
 
