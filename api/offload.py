@@ -21,7 +21,7 @@ class HelperFailed(Exception):
 
 
 class Helpers:
-    """A few processes for one kind of work, and a bounded line for them. Idle ones exit."""
+    """A few processes for one kind of work, and a waiting line of limited length. Idle processes exit."""
 
     def __init__(self, work: str, processes: int, most_admitted: int) -> None:
         os.environ["PYTHONSAFEPATH"] = "1"  # a helper must not import from the working directory
@@ -34,7 +34,8 @@ class Helpers:
     def admit(self) -> Iterator[None]:
         """Take a place in the line before loading anything large, which bounds the memory."""
         if not self._places:
-            raise Refusal(429, code="busy", detail=f"Too many {self._work} at once.", headers=retry_after(2))
+            detail = f"There are too many {self._work} at once. Try again soon."
+            raise Refusal(429, code="busy", detail=detail, headers=retry_after(2))
         self._places -= 1
         try:
             yield

@@ -39,7 +39,8 @@ def check_work(request: Request) -> None:
     seconds = request.estimated_seconds()
     if seconds > MAX_ESTIMATED_SECONDS:
         detail = (
-            f"This would take about {seconds:.3g} s; the limit is {MAX_ESTIMATED_SECONDS} s. Ask for less."
+            f"This would take about {seconds:.3g} s, and the limit is {MAX_ESTIMATED_SECONDS} s. "
+            "Ask for less work."
         )
         raise Refusal(422, code="too_much_work", detail=detail, faults=[(request.work_field, detail)])
 

@@ -85,7 +85,7 @@ def demo(out: Annotated[Path, typer.Option(help="A folder for the reports.")] = 
 def _known(name: str) -> Analysis:
     if name not in CATALOG:
         raise CommandFailed(
-            f"No analysis '{name}'. Did you mean '{nearest_name(name, [*CATALOG])}'?", Exit.REFUSED
+            f"There is no analysis '{name}'. Did you mean '{nearest_name(name, [*CATALOG])}'?", Exit.REFUSED
         )
     return CATALOG[name]
 
@@ -110,12 +110,12 @@ def _connected(url: str | None, key: str | None) -> Iterator[Client]:
 def _http(url: str, key: str | None) -> httpx.Client:
     key = (key or "").strip()
     if not (key.isascii() and key.isprintable()):
-        raise CommandFailed("The API key holds characters that no key has.", Exit.REFUSED)
+        raise CommandFailed("An API key may hold only printable ASCII characters.", Exit.REFUSED)
     headers = {"Authorization": f"Bearer {key}"} if key else {}
     try:
         address = httpx.URL(url if "://" in url else f"http://{url}")
     except (httpx.InvalidURL, UnicodeError):
-        raise CommandFailed("The URL is malformed.", Exit.REFUSED) from None
+        raise CommandFailed("The value of --url is not a valid URL.", Exit.REFUSED) from None
     is_local = address.host in ("127.0.0.1", "::1", "localhost")  # no proxy can reach it
     return httpx.Client(base_url=address, headers=headers, timeout=_TIMEOUT, trust_env=not is_local)
 

@@ -72,7 +72,7 @@ def worker(
     check_store(settings)
     parts = [worker_part(settings, os.environ, [name], slots) for name in dict.fromkeys(queue or QUEUES)]
     if len(parts) == 1:
-        _become(parts[0])
+        _replace_process(parts[0])
     must_stop = _watch_stop_signals()
     supervisor = Supervisor()
     try:
@@ -85,7 +85,7 @@ def worker(
 
 def warm_up() -> None:
     """Compile the solvers' kernels now, so that the first worker starts quickly."""
-    _become(worker_part(load_settings(), os.environ, []))
+    _replace_process(worker_part(load_settings(), os.environ, []))
 
 
 def _settings_with_redis() -> Settings:
@@ -105,9 +105,9 @@ def _watch_stop_signals() -> Callable[[], bool]:
 
 def _supervise(supervisor: Supervisor, must_stop: Callable[[], bool]) -> None:
     while not must_stop():
-        supervisor.revive()
+        supervisor.restart_dead_parts()
         time.sleep(0.1)
 
 
-def _become(part: Part) -> NoReturn:
+def _replace_process(part: Part) -> NoReturn:
     os.execve(part.command[0], list(part.command), part.environment)

@@ -62,7 +62,7 @@ def retry_after(seconds: int) -> dict[str, str]:
 
 
 def interrupted(work: str) -> Refusal:
-    return Refusal(503, code="busy", detail=f"{work} was interrupted.", headers=retry_after(5))
+    return Refusal(503, code="busy", detail=f"{work} was interrupted. Try again.", headers=retry_after(5))
 
 
 def not_found(what: str) -> Refusal:
@@ -103,14 +103,14 @@ def as_refusal(error: Exception) -> Refusal | None:
         case HTTPException(status_code=404):
             return Refusal(404, code="not_found", detail="There is no such route. /docs lists them.")
         case StoreUnavailable():
-            detail = "The job store is down or full. Send the request again, with the same Idempotency-Key."
+            detail = "Redis or the storage is down or full. Try again later, with the same Idempotency-Key."
             return Refusal(503, code="store_unavailable", detail=detail, headers=retry_after(2))
         case QueueFull():
-            return Refusal(
-                429, code="queue_full", detail=f"The {error} queue is full.", headers=retry_after(5)
-            )
+            detail = f"Too many of your jobs are waiting in the {error} queue. Try again later."
+            return Refusal(429, code="queue_full", detail=detail, headers=retry_after(5))
         case NewerFormat():
-            return Refusal(503, code="newer_format", detail=f"{error} Upgrade.", headers=retry_after(30))
+            detail = f"{error} Upgrade this service."
+            return Refusal(503, code="newer_format", detail=detail, headers=retry_after(30))
     return None
 
 
@@ -121,14 +121,14 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 _MEANINGS = {
-    400: "The body or a header is malformed.",
+    400: "The body or a header cannot be read.",
     401: "The API key is missing or wrong.",
-    404: "Unknown, expired or another client's.",
+    404: "It is unknown or expired, or it belongs to another client.",
     408: "The body arrived too slowly.",
     409: "The job has no result.",
     413: "The body is too large.",
-    415: "The body is of another type.",
+    415: "The type, compression or charset of the body is not supported.",
     422: "The request is understood but not valid.",
-    429: "Too busy; retry after `Retry-After` seconds.",
-    503: "Unavailable; retry after `Retry-After` seconds.",
+    429: "The service is busy. Retry after `Retry-After` seconds.",
+    503: "The service is not available. Retry after `Retry-After` seconds.",
 }

@@ -1,1 +1,1 @@
-"""Delivering job ids to workers: Celery, and the reconciler that replaces lost messages."""
+"""Telling workers about jobs: Celery, the reconciler that replaces lost messages, and who is present."""

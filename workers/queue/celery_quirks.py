@@ -1,4 +1,4 @@
-"""Where a Celery worker's habits do not suit this service."""
+"""Changes to a Celery worker that no setting can make."""
 
 import os
 import sys

@@ -19,7 +19,8 @@ import psutil
 from workers.logs import log
 
 _PR_SET_PDEATHSIG = 1
-_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 8.0
+_FIRST_PAUSE_S = 0.25
+_LONGEST_PAUSE_S = 8.0
 _HEALTHY_AFTER_S = 10.0
 _LEFTOVER_TIMEOUT_S = 5.0
 
@@ -82,8 +83,8 @@ class Supervisor:
     def dead_parts(self) -> list[str]:
         return [name for name, child in self._children.items() if child.process.poll() is not None]
 
-    def revive(self) -> None:
-        """Restart what has died, pausing ever longer for a part that keeps dying."""
+    def restart_dead_parts(self) -> None:
+        """Restart what has died, with longer and longer pauses for a part that keeps dying."""
         now = time.monotonic()
         for name in self.dead_parts():
             child = self._children[name]
