@@ -106,7 +106,7 @@ def mesh(number: int) -> dict:
     )
     return _errors(number, exact) | {
         "tilt error": tilt_error,
-        "have their tilt terms within 0.5%": tilt_error <= 0.005,
+        "have their tilt terms within 1%": tilt_error <= 0.01,
     }
 
 

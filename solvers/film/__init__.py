@@ -10,10 +10,12 @@ Read in this order:
     harmonic     stiffness and damping for a tilt or a sideways shift
     reduction    one factorization that serves every film thickness and groove depth
     slopes       how those reduced equations change with the shape of the grooves
+    circle       the whole circle, for a film whose thickness changes around it
     convergence  the series of meshes, and the error estimate
     fields       values, gradients and integrals of a pressure field
     assembly     matrices and source vectors
     banded       their linear algebra
+    frontal      the linear algebra of the whole circle
     mesh         rows of elements, and the geometry on them
     elements     the polynomials on one element
 """

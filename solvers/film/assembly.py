@@ -112,9 +112,13 @@ def _add_conductance(
 
     The pressure is e^(wave · θ) times a field that is the same in every pitch.
     """
-    mass, mixed, stiffness, _ = mesh.across
+    mass = mesh.across.mass.ravel()
+    mixed = mesh.across.mixed.ravel()
+    mixed_back = mesh.across.mixed.T.flatten()
+    stiffness = mesh.across.stiffness.ravel()
+    entries = np.empty(len(mass), blocks.dtype)
     lines = len(mesh.along.nodes)
-    strip = len(mass)
+    strip = len(mesh.across.means)
     line_size = 2 * (strip - 1)
     width_ratio = geometry.width_ratios[shape]
     wave_squared = abs(wave) ** 2
@@ -130,18 +134,35 @@ def _add_conductance(
                     of_stiffness = factor * across / angle
                     of_mixed = -factor * (first + wave * plain)
                     of_mixed_back = -factor * (second - wave * plain)
-                    offset = side * (strip - 1)
-                    for i in range(strip):
-                        # The land's last node is the next groove's first. Unsigned indices are faster.
-                        top = np.uint64(a * line_size + (offset + i if offset + i < line_size else 0))
-                        for j in range(strip):
-                            left = np.uint64(b * line_size + (offset + j if offset + j < line_size else 0))
-                            entry = of_mass * mass[i, j] + of_stiffness * stiffness[i, j]
-                            entry += of_mixed * mixed[i, j] + of_mixed_back * mixed[j, i]
-                            blocks[row, top, left] += entry
-                            if in_groove and len(groove_blocks):
-                                groove_blocks[row, a * strip + i, b * strip + j] = entry.real
-                                groove_blocks[row, b * strip + j, a * strip + i] = entry.real
+                    for entry in range(len(entries)):
+                        entries[entry] = of_mass * mass[entry] + of_stiffness * stiffness[entry]
+                        entries[entry] += of_mixed * mixed[entry] + of_mixed_back * mixed_back[entry]
+                    _add_element(blocks, row, a * line_size, b * line_size, entries, strip, side)
+                    if in_groove and len(groove_blocks):
+                        _set_symmetric(groove_blocks, row, a * strip, b * strip, entries, strip)
+
+
+@kernel
+def _add_element(
+    blocks: NDArray[Any], row: int, top: int, left: int, entries: NDArray[Any], strip: int, side: int
+) -> None:
+    """Add the entries that join two lines of one element. The land's last node is the next groove's first."""
+    last = strip - 1
+    for i in range(strip):
+        node = np.uint64(top if side and i == last else top + side * last + i)  # unsigned indices are faster
+        for j in range(strip - side):
+            blocks[row, node, np.uint64(left + side * last + j)] += entries[np.uint64(i * strip + j)]
+        if side:
+            blocks[row, node, np.uint64(left)] += entries[np.uint64(i * strip + last)]
+
+
+@kernel
+def _set_symmetric(blocks: Floats, row: int, top: int, left: int, entries: NDArray[Any], strip: int) -> None:
+    for i in range(strip):
+        for j in range(strip):
+            entry = entries[np.uint64(i * strip + j)].real
+            blocks[row, np.uint64(top + i), np.uint64(left + j)] = entry
+            blocks[row, np.uint64(left + j), np.uint64(top + i)] = entry
 
 
 @kernel

@@ -18,7 +18,7 @@ from solvers.film.mesh import Geometry, PitchMesh
 from solvers.film.reynolds import beyond_precision
 
 _PROBE = 3  # it follows the sources of `assembly`
-_BATCH_BYTES = 2e6  # shapes are reduced in batches that fit a processor's cache
+_BATCH_BYTES = 5e5  # larger batches of shapes fall out of the cache, and take new memory pages each time
 
 
 class Modes(NamedTuple):

@@ -29,7 +29,6 @@ class ShapeSlopes(NamedTuple):
     centrifugal: Floats
 
 
-@kernel
 def shape_slopes(mesh: PitchMesh, geometry: Geometry, fields: Floats, bends: Floats) -> ShapeSlopes:
     """Differentiate the reduced equations.
 
@@ -40,6 +39,13 @@ def shape_slopes(mesh: PitchMesh, geometry: Geometry, fields: Floats, bends: Flo
         bends: [shape, bend, row, point] the derivative of the shear by each variable that bends the edge.
             It is read in the grooved rows only.
     """
+    return ShapeSlopes(*_shape_slopes(mesh, geometry, fields, bends))
+
+
+@kernel
+def _shape_slopes(
+    mesh: PitchMesh, geometry: Geometry, fields: Floats, bends: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
     shapes, modes, _ = fields.shape
     variables = 1 + bends.shape[1]
     slopes = ShapeSlopes(
@@ -52,7 +58,7 @@ def shape_slopes(mesh: PitchMesh, geometry: Geometry, fields: Floats, bends: Flo
         for shape in range(shapes if len(rows) else 0):
             for side in range(2):
                 _add_strip(mesh, geometry, shape, fields[shape], bends[shape], side, rows, slopes)
-    return slopes
+    return slopes[:]  # a plain tuple leaves a kernel much faster than a named one
 
 
 @kernel

@@ -1,5 +1,12 @@
-"""The words, tables and plots of the thrust bearing."""
+"""The words, tables and plots of the thrust bearing: one module for each analysis, and what they share."""
 
-from api.reports.thrust.answers import PRESENTATIONS
+from api.reports.thrust import analyze, optimize, sensitivity, tradeoff
+
+PRESENTATIONS = {
+    "thrust/analyze": analyze.PRESENTATION,
+    "thrust/optimize": optimize.PRESENTATION,
+    "thrust/sensitivity": sensitivity.PRESENTATION,
+    "thrust/tradeoff": tradeoff.PRESENTATION,
+}
 
 __all__ = ["PRESENTATIONS"]

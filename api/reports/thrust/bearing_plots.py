@@ -8,11 +8,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from api.reports import marks
-from api.reports.job import Columns, FinishedJob, Json
-from api.reports.marks import Floats
+from api.reports.designs import mark_scatter
+from api.reports.job import Columns, FinishedJob
 from api.reports.parts import Plot
 from api.reports.thrust.terms import scatter_text
-from api.reports.wording import counted, quantity
+from api.reports.wording import quantity
+from schemas.arrays import Floats, Integers
+from schemas.thrust import (
+    ThrustAnalyzeRequest,
+    ThrustAnalyzeResult,
+    ThrustBearing,
+    ThrustOptimizeResult,
+    ThrustSensitivityResult,
+)
+from schemas.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,22 +33,27 @@ _PIXELS = 480
 @dataclass(frozen=True)
 class _Design:
     name: str
-    bearing: Json
-    performance: Json
+    bearing: ThrustBearing
+    performance: ThrustAnalyzeResult
     tables: dict[str, Columns]
 
 
 def _designs(job: FinishedJob, needs: str) -> list[_Design]:
-    def design(name: str, bearing: Json, performance: Json, prefix: str = "") -> _Design:
-        tables = {key.removeprefix(prefix): job.tables[key] for key in job.tables if key.startswith(prefix)}
-        return _Design(name, bearing, performance, tables)
-
-    given, result = job.request["bearing"], job.result
-    if "initial" not in result:
-        return [design("", given, result.get("performance", result))]
-    before = design("Before: ", given, result["initial"], "initial_")
-    after = design("After: ", result["bearing"], result["performance"])
-    return [before, after] if needs in before.tables else [after]
+    """The job's bearing, or the bearings before and after. The one before is left out if it lacks a table."""
+    given = job.request_as(ThrustAnalyzeRequest).bearing
+    tables = dict(job.tables)
+    if job.document["analysis"] == "thrust/analyze":
+        return [_Design("", given, job.result_as(ThrustAnalyzeResult), tables)]
+    if job.document["analysis"] == "thrust/sensitivity":
+        return [_Design("", given, job.result_as(ThrustSensitivityResult).performance, tables)]
+    result = job.result_as(ThrustOptimizeResult)
+    after = _Design("After: ", result.bearing, result.performance, tables)
+    initial = {
+        name.removeprefix("initial_"): table for name, table in tables.items() if name.startswith("initial_")
+    }
+    if result.initial is None or needs not in initial:
+        return [after]
+    return [_Design("Before: ", given, result.initial, initial), after]
 
 
 def _grooves_and_pressure(figure: Figure, job: FinishedJob) -> None:
@@ -48,10 +62,10 @@ def _grooves_and_pressure(figure: Figure, job: FinishedJob) -> None:
     for design, left, right in zip(designs, grid[::2], grid[1::2], strict=True):
         _draw_grooves(left, design)
         _draw_pressure(figure, right, design)
-        rim = design.bearing["outer_radius_mm"]
+        rim = design.bearing.outer_radius_mm
         for axes in (left, right):
             marks.circle(axes, rim)
-            marks.circle(axes, design.bearing["inner_radius_mm"])
+            marks.circle(axes, design.bearing.inner_radius_mm)
             reach = (-1.04 * rim, 1.04 * rim)
             axes.set(xlim=reach, ylim=reach, aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
             axes.grid(False)
@@ -69,24 +83,27 @@ def _draw_grooves(axes: Axes, design: _Design) -> None:
     axes.fill(*coordinates, color=marks.BLUE, linewidth=0)[0].set_label("Groove")
     marks.circle(
         axes,
-        bearing["seal_ratio"] * bearing["outer_radius_mm"],
+        bearing.seal_ratio * bearing.outer_radius_mm,
         color=marks.GREY,
         linestyle=":",
         label="Seal radius",
     )
-    depth = quantity(bearing["groove_depth_um"], "µm", 3)
+    depth = quantity(bearing.groove_depth_um, "µm", 3)
     axes.set_title(
-        f"{design.name}{counted(bearing['groove_count'], 'groove')}, {depth} deep\n"
-        f"width ratio {quantity(bearing['groove_width_ratio'], digits=3)}"
+        f"{design.name}{counted(bearing.groove_count, 'groove')}, {depth} deep\n"
+        f"width ratio {quantity(bearing.groove_width_ratio, digits=3)}"
     )
 
 
 def _draw_pressure(figure: Figure, axes: Axes, design: _Design) -> None:
-    runs, rim = design.performance, design.bearing["outer_radius_mm"]
+    performance = design.performance
+    rim = design.bearing.outer_radius_mm
     field = design.tables["pressure_field"]
-    low, high = field["pressure_kpa"].min(), field["pressure_kpa"].max()
-    if high - low < 1e-9:
-        low, high = -1.0, 1.0
+    low = field["pressure_kpa"].min()
+    high = field["pressure_kpa"].max()
+    if high - low < 1e-9:  # a plain face has no pressure
+        low = -1.0
+        high = 1.0
     reach = max(-low, high)
     image = axes.imshow(
         _pressure_image(field, rim),
@@ -98,8 +115,10 @@ def _draw_pressure(figure: Figure, axes: Axes, design: _Design) -> None:
     )
     scale = figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.045, 1)), label="Gauge pressure (kPa)")
     scale.ax.set_ylim(low, high)
-    stiffness, hertz = quantity(runs["stiffness_n_per_m"], "N/m", 3), quantity(runs["excitation_hz"], "Hz")
-    film, torque = quantity(runs["film_um"], "µm", 3), quantity(runs["torque_n_mm"], "N·mm", 3)
+    stiffness = quantity(performance.stiffness_n_per_m, "N/m", 3)
+    hertz = quantity(performance.excitation_hz, "Hz")
+    film = quantity(performance.film_um, "µm", 3)
+    torque = quantity(performance.torque_n_mm, "N·mm", 3)
     axes.set_title(f"K = {stiffness} at {hertz}\nfilm {film}, torque {torque}")
 
 
@@ -122,7 +141,7 @@ def _pressure_image(field: Columns, rim: float) -> Floats:
     return np.where(on_face, (1 - outward) * inner + outward * outer, np.nan)
 
 
-def _cell(places: Floats, nodes: Floats) -> tuple[np.ndarray, Floats]:
+def _cell(places: Floats, nodes: Floats) -> tuple[Integers, Floats]:
     """The interval of `nodes` that holds each place, and how far along it the place is."""
     position = np.interp(places, nodes, np.arange(len(nodes)))
     index = np.minimum(position.astype(int), len(nodes) - 2)
@@ -132,17 +151,18 @@ def _cell(places: Floats, nodes: Floats) -> tuple[np.ndarray, Floats]:
 def _stiffness_scatter(figure: Figure, job: FinishedJob) -> None:
     designs = _designs(job, "stiffness_scatter")
     for design, axes in zip(designs, marks.panels(figure, 1, len(designs), 3.3), strict=True):
-        table, runs = design.tables["stiffness_scatter"], design.performance
-        starts, ends = table["from_stiffness_n_per_m"] / 1e3, table["to_stiffness_n_per_m"] / 1e3
+        table = design.tables["stiffness_scatter"]
+        starts = table["from_stiffness_n_per_m"] / 1e3
+        ends = table["to_stiffness_n_per_m"] / 1e3
         marks.histogram(axes, starts, ends, table["percent"])
-        axes.axvline(runs["stiffness_n_per_m"] / 1e3, color=marks.INK, linestyle=":", label="Nominal K")
-        axes.set(xlabel=f"Stiffness K at {quantity(runs['excitation_hz'], 'Hz')} (kN/m)", ylabel="Parts (%)")
-        if variation := runs["variation"]:
-            mean, sigma = variation["mean_stiffness_n_per_m"] / 1e3, variation["std_stiffness_n_per_m"] / 1e3
-            axes.axvline(mean, color=marks.BLUE, label="Mean E(K)")
-            axes.axvspan(
-                mean - 3 * sigma, mean + 3 * sigma, color=marks.PALE, alpha=0.4, zorder=0, label="Mean ± 3σ"
-            )
+        performance = design.performance
+        axes.set(
+            xlabel=f"Stiffness K at {quantity(performance.excitation_hz, 'Hz')} (kN/m)", ylabel="Parts (%)"
+        )
+        if variation := performance.variation:
+            mean = variation.mean_stiffness_n_per_m / 1e3
+            deviation = variation.std_stiffness_n_per_m / 1e3
+            mark_scatter(axes, performance.stiffness_n_per_m / 1e3, mean, deviation, "K")
             axes.set_title(design.name + scatter_text(variation))
         marks.span_at_least(axes, 1e-4 * ends[-1], "x")
     marks.legend(figure)
@@ -151,7 +171,7 @@ def _stiffness_scatter(figure: Figure, job: FinishedJob) -> None:
 PLOTS = [
     Plot(
         "grooves_and_pressure",
-        "The grooves and the pressure in the film. The smooth face turns anticlockwise.",
+        "The grooves and the pressure in the film. The smooth face moves anticlockwise over the grooves.",
         _grooves_and_pressure,
         needs=("groove_outline", "pressure_field"),
     ),

@@ -2,9 +2,14 @@
 
 import re
 
-from api.reports.job import Json, pick
-from api.reports.wording import listed, quantity, split_unit, titled
+from api.reports.job import pick
+from api.reports.wording import quantity, split_unit, titled
+from schemas.thrust import ThrustAnalyzeResult, ThrustTradeoffStep, ThrustVariation
 
+OUTPUTS = {"stiffness": "K", "film": "film", "torque": "torque"}
+"""The fields of a sensitivity's effect, with their labels."""
+DESIGNS = {"optimum": "The optimum", "ignoring_tolerances": "The design that ignores tolerances"}
+"""The fields of a trade-off's step that hold a design, with their labels."""
 _OBJECTIVES = {
     "stiffness": "stiffness K",
     "expected_stiffness": "mean stiffness E(K)",
@@ -13,14 +18,14 @@ _OBJECTIVES = {
 }
 
 
-def objective_name(request: Json, performance: Json) -> str:
+def objective_name(objective: str, performance: ThrustAnalyzeResult) -> str:
     """K means nothing without its frequency."""
-    name = _OBJECTIVES[request["objective"]]
-    return f"{name} at {quantity(performance['excitation_hz'], 'Hz')}" if "stiffness" in name else name
+    name = _OBJECTIVES[objective]
+    return f"{name} at {quantity(performance.excitation_hz, 'Hz')}" if "stiffness" in name else name
 
 
-def scatter_text(variation: Json) -> str:
-    return f"3σ/E = {quantity(round(100 * variation['three_sigma_ratio'], 6), '%', 3)}"
+def scatter_text(variation: ThrustVariation) -> str:
+    return f"3σ/E = {quantity(round(100 * variation.three_sigma_ratio, 6), '%', 3)}"
 
 
 def input_name(field: str) -> str:
@@ -36,11 +41,17 @@ def swept_title(path: str) -> str:
     return titled(f"{words} tolerance", f"±{unit}") if group == "tolerances" else titled(words, unit)
 
 
-def step_name(step: Json, paths: list[str]) -> str:
+def step_name(step: ThrustTradeoffStep, paths: list[str]) -> str:
     """A step of a trade-off, by its values at these paths."""
     parts = []
     for path in paths:
         group, field = path.split(".")
         sign = "±" if group == "tolerances" else ""
         parts.append(f"{input_name(field)} {sign}{quantity(pick(step, path), split_unit(field)[1])}")
-    return listed(parts, "")
+    return ", ".join(parts)
+
+
+def objective_title(objective: str, performance: ThrustAnalyzeResult) -> str:
+    """For an axis."""
+    name = objective_name(objective, performance)
+    return f"{name[0].upper()}{name[1:]} (kN/m)".replace(" at ", "\nat ")

@@ -19,7 +19,7 @@ from solvers.thrust.analyses.requests import LIMIT_KINDS
 from solvers.thrust.model import notices
 from solvers.thrust.model.box import BoxSolution, Limited
 from solvers.thrust.model.refinement import Refinement
-from solvers.thrust.model.tilt import solve_tilt
+from solvers.thrust.model.tilt import Tilt, solve_tilt
 
 _ACTIVE = 0.01  # a figure this near its limit, in proportion, is at the limit
 _ACTIVE_IF_LESS_SURE = {Limited.SCATTER: 0.03, Limited.PRESSURE: 0.1}  # a search stays further from these
@@ -33,7 +33,7 @@ def performance(
     response = solution.response
     operation = request.operation
     shaft_hz = operation.speed_rpm / SECONDS_PER_MINUTE
-    tilt = solve_tilt(solution.bearing, solution.operation, solution.mesh, solution.film, solution.pressure)
+    tilt = _tilt(refinement)
     return ThrustAnalyzeResult(
         film_um=operation.film_um or solution.film / MICROMETRE,
         load_n=solution.operation.load or response.load[0],
@@ -86,6 +86,15 @@ def bearing_warnings(
             detail="On this film, the load or the spring coefficient is not positive. A rotor would not "
             "float here.",
         )
+
+
+def _tilt(refinement: Refinement) -> Tilt:
+    """On the mesh before the finest, where its error is at most about twice the refinement's.
+
+    Its matrix is complex. On the finest mesh, it would take twice the memory of all the rest, and more time.
+    """
+    solution = refinement.coarser if refinement.coarser.lifts else refinement.solution
+    return solve_tilt(solution.bearing, solution.operation, solution.mesh, solution.film, solution.pressure)
 
 
 def _variation(solution: BoxSolution, limits: ThrustLimits | None) -> ThrustVariation:

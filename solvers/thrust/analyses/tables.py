@@ -72,7 +72,9 @@ def _groove_outline(bearing: Bearing, chords: _Chords) -> Table:
     angles = np.concatenate([edge, edge[-1] + arc, edge[-2::-1] + groove_angle, groove_angle - arc])
     return {
         "groove": np.arange(1, count + 1).repeat(len(angles)),
-        **_coordinates(bearing, radii[None], bearing.pitch * np.arange(count)[:, None], angles[None]),
+        **_coordinates(
+            bearing, radii[None], bearing.pitch * np.arange(count, dtype=float)[:, None], angles[None]
+        ),
     }
 
 

@@ -86,6 +86,10 @@ class BoxSolution:
     def stiffness(self) -> Floats:
         return self.response.stiffness(self.operation.frequency)
 
+    @property
+    def mean_stiffness(self) -> float:
+        return float(self.grid.weights @ self.stiffness)
+
     @cached_property
     def worst(self) -> dict[str, float]:
         """What each limit is set on. If a part does not lift, the thinnest film is zero."""

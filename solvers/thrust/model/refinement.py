@@ -106,8 +106,7 @@ def compare(fine: BoxSolution, coarse: BoxSolution) -> Refinement:
         Change(fine.lowest_pressures[0], coarse.lowest_pressures[0], least_peak),
     ]
     if fine.all_lift and fine.grid.names:
-        weights = fine.grid.weights
         integrals.append(Change(fine.response.film.min(), coarse.response.film.min()))
-        integrals.append(Change(weights @ fine.stiffness, weights @ coarse.stiffness, least_spring))
+        integrals.append(Change(fine.mean_stiffness, coarse.mean_stiffness, least_spring))
         peaks.append(Change(fine.lowest_pressures.min(), coarse.lowest_pressures.min(), least_peak))
     return Refinement(fine, coarse, largest_change(integrals), largest_change(peaks))

@@ -116,16 +116,34 @@ class ModalState(NamedTuple):
     contact_spring: Floats
 
 
-@kernel
+class _Mode(NamedTuple):
+    """One mode of one shape. Kernels pass numbers to each other much faster than arrays."""
+
+    groove: float
+    land: float
+    squeeze: float
+    pump: float
+    centrifugal: float
+
+
 def respond(
     modes: Modes, shapes: Shapes, factors: Factors, parts: Parts, films: Floats
 ) -> tuple[Response, ModalState]:
     """What each part does on its film [part], in m."""
+    figures, by_mode, contact_springs = _respond(modes, shapes, factors, parts, films)
+    return Response(films, *figures), ModalState(*by_mode, contact_springs)
+
+
+@kernel
+def _respond(
+    modes: Modes, shapes: Shapes, factors: Factors, parts: Parts, films: Floats
+) -> tuple[tuple[Floats, Floats, Floats, Floats, Floats], tuple[Floats, Floats, Floats, Floats], Floats]:
+    """Plain tuples leave a kernel much faster than named ones."""
     count = len(films)
     size = (count, modes.groove.shape[1])
     state = ModalState(np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(count))
     response = Response(
-        films.copy(), np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+        films, np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
     )
     for index in range(count):
         shape = parts.shape[index]
@@ -138,7 +156,7 @@ def respond(
         state.contact_spring[index] = _contact(factors, film)[1]
         for mode in range(size[1]):
             conductance, conductance_slope, pressure, pressure_slope = _solve_mode(
-                modes, factors, shape, mode, depth, viscosity, film
+                _mode(modes, shape, mode), factors, depth, viscosity, film
             )
             squeeze = modes.squeeze[shape, mode]
             response.load[index] += factors.area * squeeze * pressure
@@ -150,7 +168,7 @@ def respond(
             state.conductance_slope[index, mode] = conductance_slope
             state.pressure[index, mode] = pressure
             state.pressure_slope[index, mode] = pressure_slope
-    return response, state
+    return response[1:], state[:4], state.contact_spring
 
 
 @kernel
@@ -166,16 +184,17 @@ def find_films(modes: Modes, factors: Factors, parts: Parts, reach: float) -> Fl
         shape = parts.shape[index]
         depth = parts.depth[index]
         viscosity = parts.viscosity[index]
+        own = [_mode(modes, shape, mode) for mode in range(modes.groove.shape[1])]
         ratio = modes.conductance_ratios[shape]
         floor = factors.contact_film / 1000 or max(film_at_ratio(ratio / reach, depth), THINNEST_FILM)
-        thin = min(_film_bound(modes, factors, shape, depth, viscosity), film_at_ratio(ratio * reach, depth))
+        thin = min(_film_bound(own, factors, depth, viscosity), film_at_ratio(ratio * reach, depth))
         thick = thin
-        while thin > floor and _surplus(modes, factors, shape, depth, viscosity, thin)[0] < 0:
+        while thin > floor and _surplus(own, factors, depth, viscosity, thin)[0] < 0:
             thick = thin
             thin *= _SCAN_RATIO
         film = thin if thin > floor or factors.contact_film else np.nan
         for _ in range(_NEWTON_STEPS if floor < thin < thick else 0):  # kept inside the bracket
-            surplus, spring = _surplus(modes, factors, shape, depth, viscosity, film)
+            surplus, spring = _surplus(own, factors, depth, viscosity, film)
             if surplus > 0:
                 thin = film
             else:
@@ -196,19 +215,24 @@ def film_at_ratio(conductance_ratio: float, depth: float) -> float:
 
 
 @kernel
+def _mode(modes: Modes, shape: int, mode: int) -> _Mode:
+    at = (shape, mode)
+    return _Mode(modes.groove[at], modes.land[at], modes.squeeze[at], modes.pump[at], modes.centrifugal[at])
+
+
+@kernel
 def _solve_mode(
-    modes: Modes, factors: Factors, shape: int, mode: int, depth: float, viscosity: float, film: float
+    mode: _Mode, factors: Factors, depth: float, viscosity: float, film: float
 ) -> tuple[float, float, float, float]:
     """One mode's G, dG/dh, y and dy/dh."""
+    groove, land, squeeze, pump, centrifugal = mode
     deep = film + depth
-    groove = modes.groove[shape, mode]
-    land = modes.land[shape, mode]
     conductance = deep**3 * groove + film**3 * land
     conductance_slope = 3 * (deep**2 * groove + film**2 * land)
     # Over the whole pitch, the centrifugal source is −2 · squeeze. The land has what the groove has not.
-    flow_in_groove = factors.centrifugal * modes.centrifugal[shape, mode]
-    flow_on_land = -2 * factors.centrifugal * modes.squeeze[shape, mode] - flow_in_groove
-    pumped = factors.drag * viscosity * depth * modes.pump[shape, mode]
+    flow_in_groove = factors.centrifugal * centrifugal
+    flow_on_land = -2 * factors.centrifugal * squeeze - flow_in_groove
+    pumped = factors.drag * viscosity * depth * pump
     pressure = (pumped + deep**3 * flow_in_groove + film**3 * flow_on_land) / conductance
     source_slope = 3 * (deep**2 * flow_in_groove + film**2 * flow_on_land)
     return (
@@ -229,24 +253,23 @@ def _contact(factors: Factors, film: float) -> tuple[float, float]:
 
 @kernel
 def _surplus(
-    modes: Modes, factors: Factors, shape: int, depth: float, viscosity: float, film: float
+    modes: list[_Mode], factors: Factors, depth: float, viscosity: float, film: float
 ) -> tuple[float, float]:
     """What the film and the contact carry beyond the load, and their spring."""
     load = spring = 0.0
-    for mode in range(modes.groove.shape[1]):
-        _, _, pressure, pressure_slope = _solve_mode(modes, factors, shape, mode, depth, viscosity, film)
-        load += modes.squeeze[shape, mode] * pressure
-        spring -= modes.squeeze[shape, mode] * pressure_slope
+    for mode in modes:
+        _, _, pressure, pressure_slope = _solve_mode(mode, factors, depth, viscosity, film)
+        load += mode.squeeze * pressure
+        spring -= mode.squeeze * pressure_slope
     contact_force, contact_spring = _contact(factors, film)
     return factors.area * load + contact_force - factors.load, factors.area * spring + contact_spring
 
 
 @kernel
-def _film_bound(modes: Modes, factors: Factors, shape: int, depth: float, viscosity: float) -> float:
+def _film_bound(modes: list[_Mode], factors: Factors, depth: float, viscosity: float) -> float:
     """No thicker film carries the load: G ≥ h³ (groove + land), and the centrifugal flow only unloads."""
     total = 0.0
-    for mode in range(modes.groove.shape[1]):
-        product = abs(modes.squeeze[shape, mode] * modes.pump[shape, mode])
-        total += product / (modes.groove[shape, mode] + modes.land[shape, mode])
+    for mode in modes:
+        total += abs(mode.squeeze * mode.pump) / (mode.groove + mode.land)
     most_load_times_cube = factors.area * factors.drag * viscosity * depth * total
     return 1.001 * max((most_load_times_cube / factors.load) ** (1 / 3), factors.contact_film)
