@@ -1,5 +1,5 @@
-"""Summaries and plots of the spindle family."""
+"""The words, tables and plots of a whole spindle."""
 
-from api.reports.parts import Presentation
+from api.reports.spindle.answers import PRESENTATIONS
 
-PRESENTATIONS: dict[str, Presentation] = {}
+__all__ = ["PRESENTATIONS"]
