@@ -73,8 +73,7 @@ class MountedBallPair:
         try:
             check_fits_groove(self.bearing, waves.heights)
         except SolverError as error:
-            error.detail = f"{name}: {error.detail}"
-            raise
+            raise SolverError(code=error.code, detail=f"{name}: {error.detail}") from error
         # How a ball's centre moves with the rotor, outward and upward, for each lateral coordinate.
         outward = np.array([1, (design.position_mm - centre_of_mass_mm) * MILLIMETRE])
         upward = np.array([0, -self.design.bearing.pitch_diameter_mm * MILLIMETRE / 2])

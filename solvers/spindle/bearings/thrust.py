@@ -21,7 +21,7 @@ _ROUGH_ERROR = 0.05  # of the first meshes, which only have to show about where 
 # A spline of this degree, through films that are at most this far apart in their logarithm, follows the tilt
 # terms to 0.01%. A test holds it to that.
 _SPLINE_DEGREE = 5
-_LOG_FILM_STEP = 0.15
+_LOG_FILM_STEP = 0.1
 _SAME_FILM = 1e-7  # in the logarithm
 
 
