@@ -2,7 +2,7 @@
 
 `read` unpacks an upload and asks `detect` for the format of each file. A module in `formats/` turns the
 bytes into rows, one in `layouts/` turns the rows into characteristics, and `cells/` says what one cell holds.
-`joining/` makes one dataset of several files.
+`characteristics/` works out limits and parts for all of them, and makes one dataset of several files.
 """
 
 from collections.abc import Sequence

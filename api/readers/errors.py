@@ -23,3 +23,7 @@ def damaged(detail: str) -> UnreadableFile:
 
 def unsupported(detail: str) -> UnreadableFile:
     return UnreadableFile(code="unsupported_format", detail=detail)
+
+
+def mixed_files(fault: str) -> UnreadableFile:
+    return UnreadableFile(code="mixed_files", detail=f"{fault} Only files of one kind can be joined.")

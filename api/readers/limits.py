@@ -7,6 +7,8 @@ MAX_FILE_BYTES = 100 * MEGABYTE
 """Of all the files of an upload together, and again once its zip and gzip archives are unpacked."""
 MAX_FILES = 2000
 MAX_ARCHIVE_DEPTH = 2
+MAX_HTML_DEPTH = 20
+MAX_JSON_DEPTH = 8
 MAX_LINE_BYTES = MEGABYTE
 MAX_UNPACKED_BYTES = 600 * MEGABYTE
 """Of the parts of all the workbooks in an upload."""

@@ -23,6 +23,7 @@ FileFormat = Literal[
     "wav",
     "pltx",
 ]
+Layout = Literal["columns", "long", "transposed"]
 DecimalMark = Literal[".", ","]
 ColumnKind = Literal["number", "text", "date", "attribute", "empty"]
 
@@ -45,17 +46,38 @@ class ReadOptions(Input):
     separator: Annotated[
         str | None,
         about(
-            "Between cells: one character, or comma, semicolon, tab, space, pipe or none.",
+            "The separator of cells: one character, or comma, semicolon, tab, space, pipe or none.",
             "semicolon",
             pattern=r'^(comma|semicolon|tab|space|pipe|none|[^0-9A-Za-z"\r\n\x00])$',
         ),
     ] = None
     decimal_mark: Annotated[
-        DecimalMark | None, about("In numbers written as text. The other mark groups thousands.", ",")
+        DecimalMark | None,
+        about("The mark in numbers written as text. The other mark groups thousands.", ","),
     ] = None
     header_row: Annotated[
         int | None,
         about("The row of column names, from 1; 0 if there is none.", 3, ge=0, le=MAX_HEADER_ROW),
+    ] = None
+    layout: Annotated[
+        Layout | None,
+        about(
+            "`columns` reads the table as it stands. In a `long` table each row is one measurement. "
+            "In a `transposed` table each row is a characteristic and each column is a part.",
+            "long",
+        ),
+    ] = None
+    name_column: Annotated[
+        str | None,
+        about("The column that names the characteristics.", "Feature", min_length=1, max_length=200),
+    ] = None
+    value_column: Annotated[
+        str | None,
+        about("The column of a long table that holds the values.", "Actual", min_length=1, max_length=200),
+    ] = None
+    part_column: Annotated[
+        str | None,
+        about("The column of a long table that names the parts.", "Serial", min_length=1, max_length=200),
     ] = None
 
 
@@ -63,28 +85,35 @@ class ReadAs(Output):
     """How a file was read. What does not apply to its format is null."""
 
     format: Annotated[FileFormat, about("Recognized from the content. csv is any delimited text.", "csv")]
-    encoding: Annotated[str | None, about("Of a text file.", "utf-8")] = None
-    separator: Annotated[str | None, about("Between cells; `none` for a single column.", ";")] = None
-    decimal_mark: Annotated[DecimalMark | None, about("In numbers written as text.", ",")] = None
+    encoding: Annotated[str | None, about("The encoding of a text file.", "utf-8")] = None
+    separator: Annotated[str | None, about("The separator of cells; `none` for a single column.", ";")] = None
+    decimal_mark: Annotated[DecimalMark | None, about("The mark in numbers written as text.", ",")] = None
     sheet: Annotated[str | None, about("The sheet that was read.", "Lot 42")] = None
     sheets: Annotated[list[str] | None, about("All the workbook's sheets.", ["Lot 42", "Notes"])] = None
     header_row: Annotated[int | None, about("The row of column names, from 1; 0 if none.", 3)] = None
-    rows: Annotated[int, about("Rows of data.", 125)]
+    layout: Annotated[Layout | None, about("How the table is arranged.", "long")] = None
+    name_column: Annotated[str | None, about("The column that names the characteristics.", "Feature")] = None
+    value_column: Annotated[str | None, about("The column that holds a long table's values.", "Actual")] = (
+        None
+    )
+    part_column: Annotated[str | None, about("The column that names a long table's parts.", "Serial")] = None
+    rows: Annotated[int, about("Rows of data, in all the files.", 125)]
+    files: Annotated[int, about("How many files were read. The other fields describe the first.", 1)] = 1
 
 
 class DatasetColumn(Output):
-    """One column of a file, or one characteristic of a DFQ file."""
+    """One characteristic, or a column that says which part, batch or machine a value is from."""
 
     name: Annotated[str, about("Unique in the dataset, and without the unit.", "Bore")]
     kind: Annotated[ColumnKind, about("Only a `number` column can be analysed.", "number")]
     unit: Annotated[str | None, about("As the file spells it.", "mm")] = None
-    count: Annotated[int, about("Values: numbers in a number column, else filled cells.", 125)]
-    mean: Annotated[float | None, about("Of the numbers.", 4.765)] = None
-    min: Annotated[float | None, about("The least number.", 4.7612)] = None
-    max: Annotated[float | None, about("The greatest number.", 4.7691)] = None
-    nominal: Annotated[float | None, about("If the file gives it.", 4.765)] = None
-    lower_limit: Annotated[float | None, about("If the file gives it.", 4.7575)] = None
-    upper_limit: Annotated[float | None, about("If the file gives it.", 4.7725)] = None
+    count: Annotated[int, about("The numbers in a number column, or the filled cells in another.", 125)]
+    mean: Annotated[float | None, about("The mean of the numbers.", 4.765)] = None
+    min: Annotated[float | None, about("The smallest number.", 4.7612)] = None
+    max: Annotated[float | None, about("The largest number.", 4.7691)] = None
+    nominal: Annotated[float | None, about("The nominal size, if the file gives it.", 4.765)] = None
+    lower_limit: Annotated[float | None, about("The lower limit, if the file gives it.", 4.7575)] = None
+    upper_limit: Annotated[float | None, about("The upper limit, if the file gives it.", 4.7725)] = None
     subgroup_size: Annotated[int | None, about("Values in a subgroup, if the file gives it.", 5)] = None
     sample_rate_hz: Annotated[float | None, about("Of a trace, if the file gives it.", 51200)] = None
     time_column: Annotated[str | None, about("The column that holds this trace's times.", "Time")] = None

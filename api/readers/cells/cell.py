@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from schemas.datasets.dataset import DecimalMark
@@ -56,6 +57,7 @@ _NO_VALUE = re.compile(
     r"|overflow|over|ovl|ol",
     re.IGNORECASE,
 )
+_DIGITS = re.compile(r"\d+")
 _LONGEST_NUMBER = 400
 
 
@@ -92,14 +94,36 @@ def parse_number(text: str, mark: DecimalMark) -> Number | None:
 def rough_value(cell: Cell) -> float:
     """The cell's number under whichever decimal mark gives one, or NaN. For finding a table's layout."""
     if isinstance(cell, str):
-        text = tidy(cell)
-        number = parse_number(text, ".") or parse_number(text, ",")
-        return number.value if number else math.nan
+        return _rough_value(cell) if len(cell) <= _LONGEST_NUMBER else math.nan
     return cell if isinstance(cell, float) else math.nan
+
+
+@lru_cache(maxsize=16384)
+def _rough_value(cell: str) -> float:
+    text = tidy(cell)
+    number = parse_number(text, ".") or parse_number(text, ",")
+    return number.value if number else math.nan
 
 
 def is_number(cell: Cell) -> bool:
     return not math.isnan(rough_value(cell))
+
+
+def is_word(cell: Cell) -> bool:
+    """Whether this is text that is not a number, a date, or a mark for a missing number."""
+    if not isinstance(cell, str) or is_empty(cell):
+        return False
+    return not (is_number(cell) or is_date(cell.strip()) or stands_for_number(cell))
+
+
+def shape_of(cell: Cell) -> str:
+    """The text with each run of digits as 0, so that "P7" and "P12" are alike."""
+    return _DIGITS.sub("0", text_of(cell))
+
+
+def cell_at(row: Row, column: int) -> Cell:
+    """Empty past the end of the row."""
+    return row[column] if column < len(row) else ""
 
 
 def fits_either_mark(text: str) -> bool:

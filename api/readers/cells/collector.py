@@ -3,11 +3,10 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import cast
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from api.readers.cells.cell import (
     LARGEST_NUMBER,
@@ -19,28 +18,54 @@ from api.readers.cells.cell import (
     is_number,
     parse_number,
     stands_for_number,
+    text_of,
     tidy,
 )
+from api.readers.cells.coded import Coder
+from api.readers.cells.meanings import IDENTIFIERS, meaning_of
+from api.readers.result import Labels, ReadColumn
 from api.readers.wording import place_of, quoted
 from schemas import Notice
-from schemas.datasets import DatasetColumn
+from schemas.arrays import Floats
 from schemas.datasets.column import Column
 from schemas.datasets.dataset import ColumnKind, DecimalMark
 from schemas.datasets.units import conversion_factor
+from schemas.wording import counted
 
 _NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\- \n]") for mark in ".,"}
 _AROUND_NUMBERS = "()<>~≈±*- "
 """As in (0.5), 0.5- and <0.1: meant as numbers, but not to be guessed at."""
 _UNIT_SAMPLE = 100
+_TOO_MANY_DIGITS = 1e15
+_BETWEEN_CELLS = "\0"
+BATCH_ROWS = 1000
+
+
+class Place(NamedTuple):
+    """Where a cell is in its file, counting from 1."""
+
+    row: int
+    column: int
 
 
 class Collector:
-    """Turns cells into numbers and keeps account of those that are not."""
+    """Turns cells into numbers and keeps account of those that are not.
 
-    def __init__(self, name: str, unit: str | None, position: int) -> None:
-        self.name, self.unit, self.position = name, unit, position
+    Args:
+        name: The column's name.
+        unit: Its unit, if the heading gives one.
+        position: The column's number in the file, from 1. For cells that are not all in one column, a
+            function that gives the row and the column for each of the numbers that `add` gets as `rows`.
+    """
+
+    def __init__(self, name: str, unit: str | None, position: int | Callable[[int], Place]) -> None:
+        self.name = name
+        self.unit = unit
+        self.position = position
         self.first_word = ""
-        self._batches: list[NDArray[np.float64]] = []
+        self._batches: list[Floats] = []
+        self._spellings: list[str | None] = []
+        """Each batch as it was written, in case the column is text. None where its values say enough."""
         self._length = 0
         self._others: Counter[str] = Counter()
         """Filled cells that gave no number: dates, words, and failed numbers."""
@@ -51,7 +76,9 @@ class Collector:
         self._groups_digits = False
 
     def add(self, cells: Sequence[Cell], rows: Sequence[int], mark: DecimalMark) -> None:
-        values = _plain_numbers(cells, mark)
+        values = plain_numbers(cells, mark)
+        is_measured = values is not None and bool((values % 1 > 0).any())
+        self._spellings.append(None if is_measured else _spelled(cells))
         if values is None and (sort := self._sort_of_all(cells)):
             self._others[sort] += len(cells)
             values = np.full(len(cells), math.nan)
@@ -62,6 +89,11 @@ class Collector:
             values = np.array([self._read(*cell, mark) for cell in zip(cells, rows, places, strict=True)])
         self._batches.append(values)
         self._length += len(cells)
+
+    def add_all(self, cells: Sequence[Cell], rows: Sequence[int], mark: DecimalMark) -> None:
+        """As `add`, in batches, so that one odd cell slows down only its own batch."""
+        for start in range(0, len(cells), BATCH_ROWS):
+            self.add(cells[start : start + BATCH_ROWS], rows[start : start + BATCH_ROWS], mark)
 
     def _sort_of_all(self, cells: Sequence[Cell]) -> str | None:
         """A short cut through a column of dates or words, once the first of them has been noted."""
@@ -111,29 +143,46 @@ class Collector:
         self.first_word = self.first_word or text
         return "text"
 
-    def finish(self, limits: dict[str, float]) -> tuple[Column | DatasetColumn, list[Notice]]:
+    def finish(self) -> tuple[ReadColumn, list[Notice]]:
         values = np.concatenate(self._batches) if self._batches else np.empty(0)
-        self._batches.clear()
         count = int(np.count_nonzero(~np.isnan(values)))
         kind = self._kind(count)
         if kind != "number":
-            filled = count + self._others.total()
-            return DatasetColumn(name=self.name, kind=kind, unit=self.unit, count=filled), self._mixed(count)
+            return self._as_labels(kind), self._mixed(count)
+        if self._is_identifier_that_needs_text(values):
+            return self._as_labels("text"), []
+        self._batches.clear()
         warnings = self._settle_thousands(values)
         column = Column(
             self.name,
             values,
             self.unit,
-            nominal=limits.get("nominal"),
-            lower_limit=limits.get("lower_limit"),
-            upper_limit=limits.get("upper_limit"),
             unreadable_count=self._others.total(),
             first_unreadable=self._first_other and self._where(*self._first_other),
         )
         return column, warnings
 
+    def _is_identifier_that_needs_text(self, values: Floats) -> bool:
+        """Serial numbers such as 1, 2 and 2A, or with more digits than a float keeps."""
+        if meaning_of(self.name) not in IDENTIFIERS or self.unit or (values % 1 > 0).any():
+            return False
+        return bool(self._others.total() or (np.abs(values) >= _TOO_MANY_DIGITS).any())
+
+    def _as_labels(self, kind: ColumnKind) -> Labels:
+        coder = Coder()
+        for values, spelled in zip(self._batches, self._spellings, strict=True):
+            if spelled is None:
+                coder.add(["" if math.isnan(value) else value for value in values.tolist()])
+            elif len(values):
+                coder.add(spelled.split(_BETWEEN_CELLS))
+        text = coder.finish().text
+        first_cell = self._first_other and self._where(*self._first_other)
+        return Labels(self.name, text.codes, text.texts, kind=kind, unit=self.unit, first_cell=first_cell)
+
     def _kind(self, count: int) -> ColumnKind:
-        numbers, dates, words = count + self._others["failed"], self._others["date"], self._others["text"]
+        numbers = count + self._others["failed"]
+        dates = self._others["date"]
+        words = self._others["text"]
         if numbers and numbers >= dates + words:
             return "number"
         if not self._others.total():
@@ -144,13 +193,13 @@ class Collector:
         if not count or self._first_other is None:
             return []
         detail = (
-            f"Column {quoted(self.name)} cannot be analysed: it has {count} number(s) among "
-            f"{self._others.total()} other cells, the first at {self._where(*self._first_other)}."
+            f"Column {quoted(self.name)} cannot be analysed. It has {counted(count, 'number')} and "
+            f"{counted(self._others.total(), 'other cell')}. The first is at {self._where(*self._first_other)}."
         )
         return [Notice(code="mostly_text", detail=detail)]
 
-    def _settle_thousands(self, values: NDArray[np.float64]) -> list[Notice]:
-        """Among 4.764 and 4.766, a 4,765 is a slip of the finger, not a thousand times as much."""
+    def _settle_thousands(self, values: Floats) -> list[Notice]:
+        """Among 4.764 and 4.766, a 4,765 is a typing error, not a thousand times as much."""
         if self._first_thousands is None or self._groups_digits:
             return []
         rest = np.delete(values, self._thousands)
@@ -169,10 +218,21 @@ class Collector:
         return [Notice(code="thousands_separator", detail=detail)]
 
     def _where(self, row: int, cell: Cell) -> str:
-        return place_of(row, self.position, self.name, cell if isinstance(cell, Fault) else quoted(cell))
+        place = Place(row, self.position) if isinstance(self.position, int) else self.position(row)
+        return place_of(place.row, place.column, self.name, cell if isinstance(cell, Fault) else quoted(cell))
 
 
-def _plain_numbers(cells: Sequence[Cell], mark: DecimalMark) -> NDArray[np.float64] | None:
+def _spelled(cells: Sequence[Cell]) -> str:
+    """The cells in one string, which takes far less memory than a list of them."""
+    if set(map(type, cells)) == {str}:
+        joined = _BETWEEN_CELLS.join(cast(Sequence[str], cells))
+        if joined.count(_BETWEEN_CELLS) == len(cells) - 1:
+            return joined
+    texts = (cell if isinstance(cell, str) else text_of(cell) for cell in cells)
+    return _BETWEEN_CELLS.join(text.replace(_BETWEEN_CELLS, "") for text in texts)
+
+
+def plain_numbers(cells: Sequence[Cell], mark: DecimalMark) -> Floats | None:
     """All the values at once, if the cells are nothing but plain numbers and gaps."""
     kinds = set(map(type, cells))
     if kinds == {float}:

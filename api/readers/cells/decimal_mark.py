@@ -16,7 +16,7 @@ _SAMPLE_CELLS = 20_000
 def find_decimal_mark(
     columns: Sequence[Sequence[Cell]], separator: str | None
 ) -> tuple[DecimalMark | None, list[Notice]]:
-    """The mark that these cells show, or None if no number has one. Refuses a toss-up."""
+    """The mark that these cells show, or None if no number has one. Refuses if both are likely."""
     votes: Counter[DecimalMark] = Counter()
     doubtful: dict[DecimalMark, str] = {}  # examples from columns that have only numbers like 1,234
     thousands_likely = False

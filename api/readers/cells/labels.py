@@ -1,56 +1,159 @@
-"""Rows that their first cell marks as something other than measurements."""
+"""Labels that mark a row, or a column, as a limit, a statistic or a detail, and so as no measurement."""
 
 import re
+from collections.abc import Iterable
+from enum import Enum, auto
 from functools import lru_cache
 
 from api.readers.cells.cell import Cell, Row, is_empty
+from api.readers.cells.vocabulary import Vocabulary
 
-LIMITS = ("nominal", "lower_limit", "upper_limit")
 
-# Matched against a label in lower case, without spaces, punctuation or a bracketed remark.
-_ROLES = {
-    "summary": "mean|average|avg|xbar|x̄|median|(grand|sub)?totals?|sum|(std|st|standard)dev(iation)?"
-    "|stdev[sp]|variance|[cp]pk|summary|statistics|mittelwert|summe|gesamt"
-    "|(ค่า)?เฉลี่ย|(ผล)?รวม|ส่วนเบี่ยงเบนมาตรฐาน|平均值?|合[计計]",
-    "maybe_summary": r"(min|max)(imum)?|range|count|n|sd|std|\d?sigma|σ|[cp]p|(ค่า)?(สูง|ต่ำ)สุด"
-    "|(upper|lower|plus|minus)?tol(erance)?|spec(ification)?|[ul]cl|[ul]tol",
-    "nominal": "nominal(value)?|nom|target|nennmass|sollwert",
-    "lower_limit": "lsl|lower(spec(ification)?)?limit|lowerspec|specmin|minspec|ugw",
-    "upper_limit": "usl|upper(spec(ification)?)?limit|upperspec|specmax|maxspec|ogw",
-    "detail": "(lot|batch|part|machine|order|job|drawing|serial|program|gauge|gage)(no|number|id|name)?"
-    "|operator|inspector|date|shift|rev(ision)?|version|(sample|sampling)(rate|size|interval)|samples|rows"
-    "|speed|rpm|temp(erature)?|humidity|records|points",
-}
-_ROLE = re.compile("|".join(f"(?P<{role}>{words})" for role, words in _ROLES.items()))
-_DECORATION = re.compile(r"\(.*\)|\[.*\]|[\s_.:=+±-]")
+class Role(Enum):
+    NOMINAL = auto()
+    LOWER_LIMIT = auto()
+    UPPER_LIMIT = auto()
+    MINUS_TOLERANCE = auto()
+    """As in "-Tol": a number with no sign is subtracted from the nominal."""
+    LOWER_DEVIATION = auto()
+    """As in "Lower tol": a number with no sign may lie above the nominal."""
+    UPPER_DEVIATION = auto()
+    PLUS_MINUS = auto()
+    TOLERANCE = auto()
+    """Its cells say what they are, as "±0.01" and "6.34 to 6.36" do."""
+    MINIMUM = auto()
+    """A limit or a statistic, depending on where it stands. So is `MAXIMUM`."""
+    MAXIMUM = auto()
+    SUMMARY = auto()
+    MAYBE_SUMMARY = auto()
+    DETAIL = auto()
+    COMMENT = auto()
+    BLANK = auto()
+
+
+LIMIT_ROLES = frozenset(
+    {
+        Role.NOMINAL,
+        Role.LOWER_LIMIT,
+        Role.UPPER_LIMIT,
+        Role.MINUS_TOLERANCE,
+        Role.LOWER_DEVIATION,
+        Role.UPPER_DEVIATION,
+        Role.PLUS_MINUS,
+        Role.TOLERANCE,
+    }
+)
+AS_LIMIT = {Role.MINIMUM: Role.LOWER_LIMIT, Role.MAXIMUM: Role.UPPER_LIMIT}
+
+_TOLERANCE = (
+    "(tol(erances?|eranz(en)?)?|allowance|abmaß|公差|許容差|許容値"
+    "|(ค่า)?(พิกัด)?(ความเผื่อ|(ความ)?คลาดเคลื่อน)|(ค่า)?(พิกัด|เผื่อ))"
+)
+_DEVIATION = f"({_TOLERANCE}|dev(iation)?|abweichung|偏差)"
+_LIMIT = (
+    "((spec(ification)?|tol(erance)?)?lim(it)?|spec(ification)?|bound"
+    "|(toleranz|spezifikations)?grenz(e|wert|maß))(value)?"
+)
+_THAI_LIMIT = "(ค่า)?(ขีดจำกัด|ขอบเขต|ลิมิต|สเป[คก]|ข้อกำหนด|เกณฑ์)(ข้อกำหนด)?(ด้าน)?"
+
+
+def _limit_words(side: str, japanese: str, thai: str) -> str:
+    return (
+        f"({side}){_LIMIT}|{_LIMIT}({side})|(規格|规格|公差|許容)?{japanese}限(規格|界)?[値值]?"
+        f"|{japanese}側規格(限界)?値?|{_THAI_LIMIT}({thai})|(ค่า)?พิกัด({thai})"
+    )
+
+
+def _deviation_words(side: str, japanese: str, thai: str) -> str:
+    before = f"({side}|{japanese}[限側の]?(寸法)?){_DEVIATION}"
+    return f"{before}|{_DEVIATION}({side}|{japanese}|(ด้าน)?({thai}))"
+
+
+_LOWER = "lower|low|lo|lwr|min(imum)?|unter(e[rs]?)?|unten"
+_UPPER = "upper|up|upr|high|hi|max(imum)?|ober(e[rs]?)?|oben"
+_MINUS = "-|minus|neg(ative)?|マイナス|ลบ"
+_PLUS = r"\+|plus|pos(itive)?|プラス|บวก"
+
+_ROLES = Vocabulary(
+    {
+        Role.NOMINAL: "nom(inal)?(value|size|dim(ension)?)?|target(value)?|design(value)?|standardvalue"
+        "|basicsize|nenn(maß|wert)|soll(maß|wert)?|zielwert|(設計|基準|目標|公称|中心|狙い|呼び|図面)(値|寸法)"
+        "|ノミナル値?|名义值|标称值|(ค่า)?(เป้าหมาย|ออกแบบ)|(ค่า|ขนาด)(ที่)?(ระบุ|กำหนด|มาตรฐาน)",
+        Role.LOWER_LIMIT: "lsl|ltl|ugw|usg|utg|mindestmaß|kleinstmaß|"
+        + _limit_words(_LOWER, "下", "ล่าง|ต่ำ(สุด)?"),
+        Role.UPPER_LIMIT: "usl|utl|ogw|osg|otg|höchstmaß|größtmaß|"
+        + _limit_words(_UPPER, "上", "บน|สูง(สุด)?"),
+        Role.MINUS_TOLERANCE: f"({_MINUS}){_DEVIATION}|{_DEVIATION}({_MINUS})",
+        Role.LOWER_DEVIATION: "ltol|" + _deviation_words(_LOWER, "下", "ล่าง"),
+        Role.UPPER_DEVIATION: f"[uo]tol|({_PLUS}){_DEVIATION}|{_DEVIATION}({_PLUS})|"
+        + _deviation_words(_UPPER, "上", "บน"),
+        Role.PLUS_MINUS: f"(±|plusminus){_TOLERANCE}?|{_TOLERANCE}±",
+        Role.TOLERANCE: f"{_TOLERANCE}|spec(s|ifications?)?|(spec)?limits|spezifikation|[規规]格値?|สเป[คก]|ข้อกำหนด",
+        Role.MINIMUM: "min(imum)?(value|wert)?|最小[値值]?|(ค่า)?ต่ำสุด",
+        Role.MAXIMUM: "max(imum)?(value|wert)?|最大[値值]?|(ค่า)?สูงสุด",
+        Role.SUMMARY: "mean(value)?|average|avg|x(double)?bar|x̄|median|(grand|sub)?totals?|sum"
+        "|(std|st|standard)dev(iation)?|stdev[sp]|variance|[cp]pk|summary|statistics|mittelwert|durchschnitt"
+        "|summe|gesamt|standardabweichung|st(d)?abw|spannweite|(ค่า)?เฉลี่ย|(ผล)?รวม|(ส่วน|ค่า)เบี่ยงเบนมาตรฐาน"
+        "|平均[値值]?|合[计計]|標準偏差|标准差",
+        Role.MAYBE_SUMMARY: r"range|spread|count|n|sd|std|ave|±?\d?(sigma|σ)|[cp]p|cp[lu]|[ul]cl|anzahl"
+        "|範囲|レンジ|個数|(ค่า)?พิสัย|จำนวน",
+        Role.DETAIL: "(lot|batch|part|machine|order|job|drawing|serial|program|gauge|gage)(no|number|id|name)?"
+        "|operator|inspector|date|shift|rev(ision)?|version|(sample|sampling)(rate|size|interval)|samples|rows"
+        "|speed|rpm|temp(erature)?|humidity|records|points",
+    }
+)
+# These name a side or a test condition as often as a limit, so they count only where a limit is expected.
+_LOOSE_LIMITS = Vocabulary(
+    {
+        Role.NOMINAL: "standard|basic|ideal|基準|目標|มาตรฐาน",
+        Role.LOWER_LIMIT: "lower|low|lo|ll|lt|unten|ug|下|ล่าง",
+        Role.UPPER_LIMIT: "upper|high|hi|ul|hl|oben|og|上|บน",
+        Role.MINUS_TOLERANCE: "-|minus",
+        Role.UPPER_DEVIATION: r"\+|plus",
+    }
+)
+_GERMAN_TOLERANCES = {"OT", "OTOL", "O.TOL", "O-TOL", "O TOL", "O_TOL", "O. TOL"}
 _COMMENT = re.compile(r"```|//|#+ +(?!\d+$)")
-_LONGEST_LABEL = 60
+_NUMBERED = re.compile(r"\d\d|\d$")
 
 
-def role_of(row: Row) -> str | None:
-    """`blank`, `comment`, one of the roles above, or None for a row that may hold measurements."""
+def role_of(row: Row) -> Role | None:
+    """What the first filled cell says of its row. None for a row that may hold measurements."""
     for cell in row:
         if not isinstance(cell, str):
             return None
         if not is_empty(cell):
-            return _role_of_label(cell.strip())
-    return "blank"
+            return role_of_label(cell.strip())
+    return Role.BLANK
 
 
-def any_has_role(first_cells: list[Cell]) -> bool:
+def any_has_role(first_cells: Iterable[Cell]) -> bool:
     """Whether any row that begins with one of these cells may have a role."""
     texts = [cell for cell in first_cells if isinstance(cell, str)]
     suspects = {text for text in texts if not text[-1:].isdigit() or text.lstrip()[0] in "#/`"}
     return any(role_of([text]) for text in suspects)
 
 
-@lru_cache(maxsize=1024)
-def _role_of_label(label: str) -> str | None:
+@lru_cache(maxsize=4096)
+def role_of_label(label: str) -> Role | None:
     if _COMMENT.match(label):
-        return "comment"
-    if label[-1:].isdigit():
-        return None
-    match = _ROLE.fullmatch(_DECORATION.sub("", label[:_LONGEST_LABEL].casefold()))
-    if match:
-        return match.lastgroup
-    return "detail" if label.endswith((":", "=")) else None
+        return Role.COMMENT
+    role = None if _NUMBERED.search(label) else _ROLES.sense_of(label) or _ROLES.sense_of(label.strip("-=+ "))
+    return role or (Role.DETAIL if label.endswith((":", "=")) else None)
+
+
+def limit_roles(labels: list[str]) -> list[Role | None]:
+    """Which limit each label names, for labels that stand together where limits are expected."""
+    roles = [_limit_role(label.strip()) for label in labels]
+    capitals = [label.strip(" .").upper() for label in labels]
+    # In German, U is for "untere" (lower) beside O for "obere". In English it is for "upper".
+    if _GERMAN_TOLERANCES.intersection(capitals):
+        german = {"OT": Role.UPPER_DEVIATION, "UT": Role.LOWER_DEVIATION, "UTOL": Role.LOWER_DEVIATION}
+        keys = (re.sub(r"\W|_", "", label) for label in capitals)
+        return [german.get(key, role) for key, role in zip(keys, roles, strict=True)]
+    return roles
+
+
+def _limit_role(label: str) -> Role | None:
+    role = role_of_label(label)
+    return role if role in LIMIT_ROLES or role in AS_LIMIT else _LOOSE_LIMITS.sense_of(label)

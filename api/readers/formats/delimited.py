@@ -2,20 +2,23 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from functools import partial
+from itertools import chain, islice, repeat
 from typing import cast
 
 from api.readers.cells.cell import Row, is_number
-from api.readers.errors import UnreadableFile
+from api.readers.errors import UnreadableFile, damaged
 from api.readers.formats.encoding import Text
-from api.readers.formats.source import TABLE, Format
-from api.readers.layouts.columns import HEAD_ROWS, read_table
+from api.readers.formats.source import TABLE, Format, Source
+from api.readers.layouts.choose import read_table
+from api.readers.layouts.table import HEAD_ROWS, Block, Table, in_batches
 from api.readers.limits import MAX_COLUMNS, MAX_ROWS, check_size
 from api.readers.result import ReadFile
 from api.readers.wording import quoted
 from schemas import Notice
-from schemas.datasets import ReadOptions
+from schemas.datasets import ReadAs, ReadOptions
 from schemas.datasets.heading import split_unit
 
 _NONE = "none"
@@ -27,32 +30,58 @@ _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*")
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_COLUMNS = 50
 _LAST_LINES = 30
+_BLOCK_CHARACTERS = 32_000
+"""Small enough for the cells of a block to stay in the processor's cache."""
 
 
-def read_delimited(text: Text, options: ReadOptions) -> ReadFile:
-    lines: Iterator[str] = text.lines()
-    head = list(islice(lines, (options.header_row or 0) + HEAD_ROWS))
-    separator, warnings = options.separator, list[Notice]()
-    if declared := _SEP_LINE.fullmatch(head[0]):
-        separator, head[0] = separator or declared[1], "\n"
-    if separator is None:
+def read_delimited(source: Source) -> ReadFile:
+    text = source.text
+    options = source.options
+    head = list(islice(text.lines(), (options.header_row or 0) + HEAD_ROWS))
+    declared = _SEP_LINE.fullmatch(head[0])
+    separator = options.separator or (declared and declared[1])
+    warnings: list[Notice] = []
+    if not separator:
         separator, warnings = _find_separator(_sample(head[max((options.header_row or 0) - 1, 0) :]), options)
     separator = _SEPARATOR_NAMES.get(separator, separator)
-    read = read_table(
-        _checked(_split(chain(head, lines), separator), separator, has_quotes=b'"' in text.utf8),
-        options,
-        format="tsv" if separator == "\t" else "csv",
-        encoding=text.encoding,
-        separator=separator,
+    has_quotes = b'"' in text.utf8
+
+    def rows() -> Iterator[Row]:
+        lines = chain(["\n"], islice(text.lines(), 1, None)) if declared else text.lines()
+        return _checked(_split(lines, separator), separator, has_quotes)
+
+    read_as = ReadAs(
+        format="tsv" if separator == "\t" else "csv", encoding=text.encoding, separator=separator, rows=0
     )
+    is_simple = not has_quotes and not declared and separator not in (" ", _NONE)
+    blocks = partial(_simple_blocks, text, separator) if is_simple else None
+    read = read_table(Table(rows, read_as, options, source.is_alone, blocks))
     return read.with_warnings([*warnings, *_cut_off(text)])
+
+
+def _simple_blocks(text: Text, separator: str, skipped: int) -> Iterator[Block]:
+    """With no quotes, lines of equal width are split all at once, which takes half the time of row by row."""
+    lines = text.lines()
+    deque(islice(lines, skipped), maxlen=0)
+    while batch := lines.readlines(_BLOCK_CHARACTERS):
+        counts = set(map(str.count, batch, repeat(separator)))
+        if len(counts) > 1 or max(counts) >= MAX_COLUMNS:
+            rows = _checked(_split(batch, separator), separator, has_quotes=False)
+            yield from map(Block.of, in_batches(rows))
+            continue
+        width = counts.pop() + 1
+        joined = "".join(batch)
+        if "\r" in joined:
+            joined = joined.replace("\r\n", "\n").replace("\r", "\n")
+        cells = joined.removesuffix("\n").replace("\n", separator).split(separator)
+        yield Block([cells[index::width] for index in range(width)], [width] * len(batch))
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
         cells = (_SPACED_CELL.findall(line.removeprefix("# ")) for line in lines)  # NumPy marks its header so
         return ([inside or bare for inside, bare in row] for row in cells)
-    # The text holds no NUL, so that parts nothing.
+    # The text holds no NUL, so that separates nothing.
     return csv.reader(lines, delimiter="\0" if separator == _NONE else separator, skipinitialspace=True)
 
 
@@ -81,12 +110,12 @@ def _swallows_rows(row: list[str], separator: str) -> bool:
 
 
 def _stray_quote(row: int) -> UnreadableFile:
-    detail = f"A quotation mark in row {row} is not closed, or a cell there is far too long."
-    return UnreadableFile(code="damaged_file", detail=detail)
+    return damaged(f"A quotation mark in row {row} is not closed, or a cell there is far too long.")
 
 
 def _sample(lines: list[str]) -> list[str]:
-    sample, size = [], 0
+    sample = []
+    size = 0
     for line in lines:
         if size < _SAMPLE_CHARACTERS and not line.isspace():
             sample.append(line[: _SAMPLE_CHARACTERS // 10])
@@ -97,7 +126,9 @@ def _sample(lines: list[str]) -> list[str]:
 def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, list[Notice]]:
     """The separator that frees numbers on most lines. A comma comes last, as it may be a decimal mark."""
     scores = {
-        separator: sum(_numbers_freed(line, separator) > 0 for line in lines)
+        separator: sum(
+            _numbers_freed(line, separator) > 0 for line in lines if separator in line or separator == _NONE
+        )
         for separator in ("\t", ";", "|", _NONE, " ", ",")
     }
     if sum(scores.values()) > scores[" "]:  # then "Lot 42" is a title, not two cells
@@ -153,4 +184,4 @@ def _cut_off(text: Text) -> Iterator[Notice]:
         yield Notice(code="possibly_truncated", detail=detail)
 
 
-DELIMITED = Format(TABLE, lambda source: True, lambda source: read_delimited(source.text, source.options))
+DELIMITED = Format(TABLE, lambda source: True, read_delimited)

@@ -5,7 +5,7 @@ import io
 import re
 from dataclasses import dataclass
 
-from api.readers.errors import UnreadableFile
+from api.readers.errors import UnreadableFile, unsupported
 from api.readers.limits import MAX_LINE_BYTES, MEGABYTE, check_size, too_large
 from api.readers.wording import quoted
 from schemas import Notice
@@ -44,14 +44,17 @@ class Text:
     warnings: list[Notice]
 
     def lines(self) -> io.TextIOWrapper:
-        """With their line ends, of whichever kind."""
+        """With their line ends, of whichever kind. Refuses too many lines, or one that is too long."""
+        _check_lines(self.utf8)
         return io.TextIOWrapper(io.BytesIO(self.utf8), encoding="utf-8", newline="")
 
 
 def decode(content: bytes, given: str | None) -> Text:
     """The file in the encoding that is given, that it marks, or else that it most likely has."""
     encoding = _codec(given) if given else _evident_encoding(content)
-    warnings, errors = [], "strict"
+    is_unmarked_utf16 = not given and encoding in ("utf-16-le", "utf-16-be")
+    warnings = []
+    errors = "strict"
     if encoding is None:
         encoding, word = _guess_encoding(content)
         detail = (
@@ -59,27 +62,32 @@ def decode(content: bytes, given: str | None) -> Text:
             f"{quoted(word)}. If names or units look wrong, set encoding."
         )
         # A stray byte becomes a visible mark, which makes a number unreadable.
-        warnings, errors = [Notice(code="encoding_guessed", detail=detail)], "replace"
+        errors = "replace"
+        warnings.append(Notice(code="encoding_guessed", detail=detail))
     try:
         text = content.decode(encoding, errors).lstrip("\ufeff").rstrip("\x00\x1a")
         utf8 = text.encode()
     except UnicodeError as error:
+        if is_unmarked_utf16 and len(content) % 2 == 0:  # 16-bit numbers, then
+            raise _not_text() from None
         detail = (
             f"The file is not {encoding} at byte {getattr(error, 'start', 0):,}. "
-            "It may be cut off or damaged; otherwise set encoding."
+            "It may be cut off or damaged. If it is not, set encoding."
         )
         raise UnreadableFile(code="wrong_encoding", detail=detail) from None
     if not text or text.isspace():
         raise UnreadableFile(code="empty_file", detail="The file is empty.")
     if "\x00" in text or len(_CONTROL.findall(text, 0, 1000)) > 10:
         raise _not_text()
-    _check_lines(utf8)
-    return Text(utf8, encoding, warnings)
+    # A program that writes CSV through a text file on Windows ends each line twice.
+    return Text(utf8.replace(b"\r\r\n", b"\r\n"), encoding, warnings)
 
 
 def _not_text() -> UnreadableFile:
-    detail = "The file has NUL or control bytes, and is no workbook. If it is text, mend it or set encoding."
-    return UnreadableFile(code="unsupported_format", detail=detail)
+    return unsupported(
+        "This is a binary file of an unknown kind, or a damaged text file. "
+        "Export the measurements as CSV or xlsx, and upload that file."
+    )
 
 
 def _codec(name: str) -> str:
@@ -99,7 +107,8 @@ def _evident_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     start = content[:_SAMPLE_BYTES].rstrip(b"\x00")
-    even, odd = start[::2].count(0), start[1::2].count(0)
+    even = start[::2].count(0)
+    odd = start[1::2].count(0)
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
         return "utf-16-le" if odd > even else "utf-16-be"
     if even or odd:

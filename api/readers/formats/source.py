@@ -3,7 +3,8 @@
 import codecs
 import io
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -12,6 +13,7 @@ from api.readers.errors import UnreadableFile, damaged
 from api.readers.formats.encoding import Text, decode
 from api.readers.limits import Allowance, too_large
 from api.readers.result import ReadFile
+from api.readers.wording import quoted
 from schemas.datasets import ReadOptions
 
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
@@ -21,7 +23,7 @@ _START_BYTES = 4096
 _FIRST_LINES = 100
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Source:
     """One file. What several recognizers ask about it is worked out once."""
 
@@ -37,6 +39,11 @@ class Source:
     def text(self) -> Text:
         """Refuses a file that is not text. The warning about a guessed encoding is added by the caller."""
         return decode(self.content, self.options.encoding)
+
+    def guessed_encoding(self) -> Text | None:
+        """The text, if the file was read as text and its encoding had to be guessed."""
+        text: Text | None = vars(self).get("text")
+        return text if text is not None and text.warnings else None
 
     @cached_property
     def start(self) -> str:
@@ -72,6 +79,18 @@ class Source:
         """The entries of a zip archive, by their paths in lower case. Empty for any other file."""
         entries = self.archive.infolist() if self.archive else []
         return {entry.filename.replace("\\", "/").lower(): entry for entry in entries}
+
+
+@contextmanager
+def in_file(source: Source) -> Iterator[None]:
+    """Where an upload has several files, a refusal names the one that it is about."""
+    try:
+        yield
+    except UnreadableFile as error:
+        if source.is_alone:
+            raise
+        detail = f"File {quoted(source.name)}: {error.detail}"
+        raise UnreadableFile(code=error.code, detail=detail, too_large=error.too_large) from None
 
 
 @dataclass(frozen=True)

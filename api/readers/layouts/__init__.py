@@ -1,1 +1,1 @@
-"""From rows to characteristics, one module for each layout. `table` has the table of them."""
+"""From rows to characteristics, one module for each layout. `choose` has the table of them."""

@@ -1,122 +1,148 @@
 """Sift the rows under a header: measurements go on, and the rest is set aside and reported."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
-from api.readers.cells.cell import Cell, Fault, Row, is_empty, is_number, stands_for_number, text_of
-from api.readers.cells.labels import LIMITS, any_has_role, role_of
-from api.readers.errors import UnreadableFile
+from api.readers.cells.cell import Cell, Fault, Row, is_empty, is_number, is_word, text_of
+from api.readers.cells.collector import BATCH_ROWS
+from api.readers.cells.labels import Role, any_has_role, role_of
+from api.readers.layouts.blanks import Blank
+from api.readers.layouts.part_rows import PartRows
+from api.readers.layouts.set_aside import Held, Position, SetAside
+from api.readers.layouts.table import changed_header, ragged_rows, short_rows
 from api.readers.limits import check_size
-from api.readers.wording import first_few, quoted
 from schemas import Notice
 
-Numbered = tuple[int, Row]
-Batch = tuple[Sequence[int], Sequence[Sequence[Cell]]]
-"""Some rows' numbers, and their cells column by column."""
-
-_BATCH_ROWS = 1000
 _BATCH_CELLS = 200_000
 _LONGEST_RUN = 50
-"""More labelled rows in a row than this are measurements that happen to carry such labels."""
+"""More labelled rows in a row than this are measurements that happen to have such labels."""
+
+
+class Numbered(NamedTuple):
+    number: int
+    row: Row
+
+
+class Batch(NamedTuple):
+    numbers: Sequence[int]
+    columns: Sequence[Sequence[Cell]]
 
 
 class Body:
     """The rows of measurements, each of the table's width.
 
-    A label such as Max or Nominal may also be an operator or a test condition. Such a row is held back,
-    and is a measurement after all if its label repeats or if it stands alone between measurements.
+    A label such as Max or Nominal may also be an operator or a test condition. Such a row is held back
+    until the next measurement or the end of the table, and `SetAside` then judges the whole run.
     """
 
-    def __init__(self, header: Row, width: int, separator: str | None) -> None:
-        self._header, self._width, self._separator = header, width, separator
-        self._held: list[tuple[int, Row, str]] = []
-        self._ordinary_labels: set[str] = set()
-        self._left_out: dict[str, list[str]] = defaultdict(list)
+    def __init__(
+        self, header: Row, units: Row | None, width: int, separator: str | None, part_rows: PartRows
+    ) -> None:
+        self._header = _texts(header)
+        self._header_words = {text_of(cell) for cell in header if is_word(cell)}
+        self._header_cells = {*header, *self._header, *(f"\ufeff{text}" for text in self._header[:1])} - {""}
+        self._units = units
+        self._width = width
+        self._separator = separator
+        self._part_rows = part_rows
+        self._held: list[Held] = []
         self._short: list[int] = []
         self._misaligned: list[int] = []
         self._last_blank = 0
-        self.limit_rows: dict[str, Row] = {}
+        self._last_header = 0
+        self.set_aside = SetAside(part_rows, width)
+        self.blanks: list[Blank] = []
         self.count = 0
 
     def batches(self, rows: Iterator[Row], first: int) -> Iterator[Batch]:
         """The measurements among `rows`, the first of which has the number `first`."""
-        size = min(_BATCH_ROWS, _BATCH_CELLS // self._width + 1)
-        while batch := list(islice(rows, size)):
+        size = min(BATCH_ROWS, _BATCH_CELLS // self._width + 1)
+        batch = list(islice(rows, size))
+        while batch:
+            following = list(islice(rows, size))
             numbers = range(first, first + len(batch))
             first = numbers.stop
             check_size(numbers[-1], self._width)
-            if self._is_regular(batch):
+            is_inside = self.count and len(following) == size  # limits and notes stand at the edges
+            if is_inside and (columns := self._regular_columns(batch)):
                 self.count += len(batch)
-                yield numbers, list(zip(*batch, strict=True))
+                yield Batch(numbers, columns)
             else:
-                yield from _transposed(self._sift(zip(numbers, batch, strict=True)))
-        yield from _transposed(self._release(at_edge=True))
+                yield from _transposed(self._sift(map(Numbered, numbers, batch)))
+            batch = following
+        yield from _transposed(self._release(Position.BOTTOM if self.count else Position.TOP))
         if 2 * len(self._misaligned) > self.count:
-            detail = (
-                f"Most rows do not have {self._width} cell(s): rows {first_few(self._misaligned)}. "
-                "Set separator or header_row, or give every column a name."
-            )
-            raise UnreadableFile(code="ragged_rows", detail=detail)
+            raise ragged_rows(self._width, self._misaligned)
 
-    def _is_regular(self, batch: list[Row]) -> bool:
-        """Whether sifting, which is several times slower than this check, would change nothing."""
-        if self._held or set(map(len, batch)) != {self._width} or self._header in batch:
-            return False
-        if not all(any(map(is_number, row)) for row in (batch[0], batch[-1])):  # notes stand at the edges
-            return False
-        return not any_has_role([row[0] for row in batch])
+    def _regular_columns(self, batch: list[Row]) -> list[Sequence[Cell]] | None:
+        """The batch's columns, if sifting, which is several times slower, would change nothing."""
+        if self._held or set(map(len, batch)) != {self._width}:
+            return None
+        columns: list[Sequence[Cell]] = list(zip(*batch, strict=True))
+        first_cells = set(columns[0])
+        has_header = not self._header_cells.isdisjoint(first_cells)
+        if has_header or any_has_role(first_cells) or any("" in columns[i] for i in self._part_rows.context):
+            return None
+        return columns
 
     def _sift(self, rows: Iterable[Numbered]) -> Iterator[Numbered]:
         for number, row in rows:
             role = role_of(row)
-            if role == "blank":
+            if role == Role.BLANK:
                 self._last_blank = number
-            elif row == self._header:
-                self._left_out["repeats the header"].append(str(number))
-            elif role := self._doubt(number, row, role):
-                self._held.append((number, row, role))
+                if not self._held:
+                    self.blanks.append(
+                        Blank(self.count, is_cell=self._separator is not None and len(row) == 1)
+                    )
+            elif row == self._units and self.count == self._last_header:
+                continue
+            elif self._repeats_header(number, row):
+                yield from self._release(Position.BOTTOM if self.count else Position.TOP)
+                self._forget_blanks()
+                self._last_header = self.count
+                self.set_aside.repeated_header(number)
+            elif held := self.set_aside.suspect(number, row, role, self._stands_apart(number), self.count):
+                self._held.append(held)
                 if len(self._held) > _LONGEST_RUN:
-                    yield from self._release(at_edge=False)
+                    yield from self._release(Position.INSIDE)
             else:
                 if self._held:
-                    yield from self._release(at_edge=not self.count)
+                    yield from self._release(
+                        Position.TOP if self.count == self._last_header else Position.INSIDE
+                    )
                 self.count += 1
-                yield number, (row if len(row) == self._width else self._fitted(number, row))
+                yield Numbered(number, row if len(row) == self._width else self._fitted(number, row))
 
-    def _doubt(self, number: int, row: Row, role: str | None) -> str | None:
-        """Why this may be no row of measurements."""
-        if not self.count and all(isinstance(cell, str) and not cell.strip("-= ") for cell in row):
-            return "rule"  # dashes that underline the header, or stand for no units
-        if role is None or role == "detail":
-            set_apart = self._last_blank == number - 1 or (self._held and self._held[-1][2] == "note")
-            lone = self._width > 1 and (len(row) == 1 or row[1] == "") and all(map(is_empty, row[1:]))
-            is_note = (set_apart or lone) and not any(is_number(c) or stands_for_number(c) for c in row)
-            return "note" if is_note else role
-        return None if _label(row) in self._ordinary_labels else role
+    def _stands_apart(self, number: int) -> bool:
+        return self._last_blank == number - 1 or (bool(self._held) and self._held[-1].is_note)
 
-    def _release(self, at_edge: bool) -> Iterator[Numbered]:
-        held, self._held = self._held, []
-        labels = [_label(row) for _, row, _ in held]
-        beside_summary = any(role == "summary" and any(map(is_number, row)) for _, row, role in held)
-        at_end = at_edge and self.count > 0
-        for (number, row, role), label in zip(held, labels, strict=True):
-            if role == "comment":
-                self._left_out["is a comment"].append(str(number))
-            elif role == "note" and at_end:
-                self._left_out["is a note under the table"].append(f"{number} ({quoted(label)})")
-            elif role != "note" and (at_edge or beside_summary) and not _is_a_name(label, role, labels):
-                self._set_aside(number, row, role)
-            else:
-                self._ordinary_labels.add(label)
-                self.count += 1
-                yield number, self._fitted(number, row)
+    def _repeats_header(self, number: int, row: Row) -> bool:
+        """Refuses a header with other columns: the values under it would go to the wrong ones."""
+        if self._header_cells.isdisjoint(row):
+            return False
+        texts = _texts(row)
+        if texts == self._header:
+            return True
+        known = len(self._header_words.intersection(texts))
+        if self.count and known > 1 and 2 * known >= len(texts) and not any(map(is_number, row)):
+            raise changed_header(number)
+        return False
 
-    def _set_aside(self, number: int, row: Row, role: str) -> None:
-        if role in LIMITS:
-            self.limit_rows.setdefault(role, row)
-        why = "gives a limit or the nominal" if role in LIMITS else "is labelled as no measurement"
-        self._left_out[why].append(f"{number} ({quoted(_label(row))})")
+    def _release(self, position: Position) -> Iterator[Numbered]:
+        held = self._held
+        self._held = []
+        kept = self.set_aside.judge(held, position)
+        if len(kept) < len(held):
+            self._forget_blanks()
+        for found in kept:
+            self.count += 1
+            yield Numbered(found.number, self._fitted(found.number, found.row))
+
+    def _forget_blanks(self) -> None:
+        """Those next to a row that is left out are no missing values."""
+        while self.blanks and self.blanks[-1].after == self.count:
+            self.blanks.pop()
 
     def _fitted(self, number: int, row: Row) -> Row:
         """A row whose cells may have slipped into the wrong columns is unreadable as a whole."""
@@ -130,24 +156,18 @@ class Body:
         return row[: self._width] + [""] * missing
 
     def warnings(self) -> Iterator[Notice]:
-        for why, rows in self._left_out.items():
-            yield Notice(code="rows_left_out", detail=f"Left out, as each {why}: row {first_few(rows)}.")
+        yield from self.set_aside.warnings()
         if self._short:
-            detail = (
-                f"Cells are missing from row {first_few(self._short)}. The last ones were taken as empty."
-            )
-            yield Notice(code="short_rows", detail=detail)
+            yield short_rows(self._short)
+
+
+def _texts(row: Row) -> list[str]:
+    texts = [text_of(cell) for cell in row]
+    while texts and not texts[-1]:
+        texts.pop()
+    return texts
 
 
 def _transposed(rows: Iterable[Numbered]) -> Iterator[Batch]:
     if kept := list(rows):
-        yield [number for number, _ in kept], list(zip(*(row for _, row in kept), strict=True))
-
-
-def _is_a_name(label: str, role: str, labels: list[str]) -> bool:
-    """A label that repeats is one, though a total may follow a total. So is a lone N."""
-    return labels.count(label) > (2 if role == "summary" else 1) or labels == ["N"]
-
-
-def _label(row: Row) -> str:
-    return next(text_of(cell) for cell in row if not is_empty(cell))
+        yield Batch([number for number, _ in kept], list(zip(*(row for _, row in kept), strict=True)))

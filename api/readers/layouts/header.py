@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
+from typing import NamedTuple
 
 from api.readers.cells.cell import (
     Cell,
@@ -13,17 +14,17 @@ from api.readers.cells.cell import (
     is_empty,
     is_number,
     rough_value,
+    shape_of,
     stands_for_number,
     text_of,
 )
-from api.readers.cells.labels import role_of
+from api.readers.cells.labels import Role, role_of
 from api.readers.limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
 from schemas.datasets.heading import Heading, is_unit, split_unit
 from schemas.datasets.units import conversion_factor
 
-_DIGITS = re.compile(r"\d+")
 _MOST_DETAIL_ROWS = 5
-_NO_UNIT = re.compile(r"-*|units?:?|einheit|หน่วย", re.IGNORECASE)
+_NO_UNIT = re.compile(r"-*|units?:?|einheit|単位|หน่วย", re.IGNORECASE)
 
 
 @dataclass
@@ -35,16 +36,25 @@ class _Block:
     numbers: int = 0
 
 
-def find_start(head: Sequence[Row]) -> tuple[int, int]:
-    """The header's row (from 1; 0 if there is none) and how many rows come before the table's body.
+class Start(NamedTuple):
+    header_row: int
+    """From 1, or 0 if there is none."""
+    skipped: int
+    """How many rows come before the table's body."""
+
+
+def find_start(head: Sequence[Row]) -> Start:
+    """Where the table begins.
 
     The table is the block with the most numbers, joined with like blocks above it that only a damaged
     row or a repeated header parts from it. Its header is the text above that names most of its columns.
     """
     blocks = _blocks(head)
     if not blocks:
-        first = next((index for index, row in enumerate(head) if role_of(row) not in ("blank", "comment")), 0)
-        return first + 1, first + 1
+        first = next(
+            (index for index, row in enumerate(head) if role_of(row) not in (Role.BLANK, Role.COMMENT)), 0
+        )
+        return Start(first + 1, first + 1)
     main = max(range(len(blocks)), key=lambda index: blocks[index].numbers)
     columns = blocks[main].columns
     while main and _continues(head, blocks[main - 1], blocks[main].rows[0], columns):
@@ -54,12 +64,12 @@ def find_start(head: Sequence[Row]) -> tuple[int, int]:
     if above is None or 2 * _coverage(head[above], columns) <= len(columns):
         for index in range(max(first - 1, 0), min(first + 1, len(head) - 1)):
             if _has_numbered_names(head[index], head[index + 1]):
-                return index + 1, index + 1
+                return Start(index + 1, index + 1)
     if above is not None:
-        return above + 1, above + 1
+        return Start(above + 1, above + 1)
     while first and any(map(stands_for_number, head[first - 1])):
         first -= 1
-    return 0, first
+    return Start(0, first)
 
 
 def _blocks(head: Sequence[Row]) -> list[_Block]:
@@ -71,7 +81,7 @@ def _blocks(head: Sequence[Row]) -> list[_Block]:
             blocks[-1].rows.append(index)
             blocks[-1].columns |= numeric
             blocks[-1].numbers += len(numeric)
-        elif not numeric and role != "blank" and blocks[-1].rows:
+        elif not numeric and role != Role.BLANK and blocks[-1].rows:
             blocks.append(_Block())
     return [block for block in blocks if block.rows]
 
@@ -83,7 +93,7 @@ def _continues(head: Sequence[Row], block: _Block, next_start: int, columns: set
         return True
     if _is_damaged_data(head[between], head[next_start], columns):
         return True
-    if role_of(head[between - 1]) == "blank" or 2 * len(block.columns & columns) <= len(
+    if role_of(head[between - 1]) == Role.BLANK or 2 * len(block.columns & columns) <= len(
         block.columns | columns
     ):
         return False
@@ -94,7 +104,8 @@ def _continues(head: Sequence[Row], block: _Block, next_start: int, columns: set
 
 def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | None:
     """Of the rows that name the most columns, the lowest: above it are titles and group names."""
-    best, most = None, (len(columns) + 1) // 2
+    best = None
+    most = (len(columns) + 1) // 2
     for index in among:
         row = head[index]
         coverage = _coverage(row, columns)
@@ -102,7 +113,8 @@ def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | 
             continue
         is_tie = best is not None and coverage == most
         if not (is_tie and (is_unit_row(row) or _is_damaged_data(row, head[among.stop], columns))):
-            best, most = index, coverage
+            best = index
+            most = coverage
     return best
 
 
@@ -122,10 +134,8 @@ def _is_damaged_data(row: Row, data: Row, columns: set[int]) -> bool:
     measured = [cell for column, cell in enumerate(row) if column in columns and not is_empty(cell)]
     if all(stands_for_number(cell) or _looks_measured(cell) for cell in measured):
         return True
-    pairs = zip(map(text_of, row), map(text_of, data), strict=False)
-    return any(
-        is_date(text) or (text and _DIGITS.sub("0", text) == _DIGITS.sub("0", like)) for text, like in pairs
-    )
+    pairs = zip(map(text_of, row), data, strict=False)
+    return any(is_date(text) or (text and shape_of(text) == shape_of(like)) for text, like in pairs)
 
 
 def _looks_measured(cell: Cell) -> bool:

@@ -79,18 +79,6 @@ def test_a_total_with_no_label_is_pointed_out():
     assert codes(read("B\n1.5\n1.25\n1.75\n1.5\n6\n")) == ["possible_summary_row"]
 
 
-@pytest.mark.parametrize("rows", ["Nominal,4.765\nUSL,+0.005\n", "LSL,4.77\nUSL,4.76\n", "USL,4.7T\n"])
-def test_doubtful_limits_are_ignored_aloud(rows):
-    file = read(f"Part,B\n{rows}P1,4.7651\n")
-    assert (file.columns[0].upper_limit, codes(file)) == (None, ["rows_left_out", "limit_ignored"])
-
-
-def test_limit_rows_become_limits():
-    (column,) = read("Part;B\n;mm\nNominal;4,765\nUSL;4,77\nLSL;4,76\nP1;4,7651\nP2;4,7649\n").columns
-    assert (column.unit, column.nominal, column.lower_limit, column.upper_limit) == ("mm", 4.765, 4.76, 4.77)
-    assert column.values.tolist() == B
-
-
 @pytest.mark.parametrize(
     ("text", "name", "unit"),
     [

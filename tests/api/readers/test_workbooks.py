@@ -1,11 +1,13 @@
 import datetime
+import io
 import struct
+import zipfile
 
 import pytest
 
-from tests.api.readers.files import codes, numbers, read, refusal, rezipped, xls, xlsx
+from tests.api.readers.files import codes, numbers, ods, read, refusal, rezipped, xls, xlsb, xlsb_record, xlsx
 
-both_formats = pytest.mark.parametrize("book", [xlsx, xls])
+every_format = pytest.mark.parametrize("book", [xlsx, xls, ods, xlsb])
 TABLE = [["B"], [1.5], [2.5]]
 DAY = datetime.date(2024, 1, 5)
 
@@ -16,7 +18,7 @@ def with_sheet_xml(rows, **parts):
     return rezipped(xlsx(Lot=TABLE), {"xl/worksheets/sheet1.xml": sheet, **more})
 
 
-@both_formats
+@every_format
 def test_a_table_is_found_among_titles_dates_and_text(book):
     rows = [
         [],
@@ -33,7 +35,7 @@ def test_a_table_is_found_among_titles_dates_and_text(book):
     assert (file.content.read_as.format, file.content.read_as.header_row) == (book.__name__, 3)
 
 
-@both_formats
+@every_format
 @pytest.mark.parametrize("cell", ["#DIV/0!", True, DAY, "4.76S1"])
 def test_a_cell_that_is_no_number_is_named(book, cell):
     (column,) = read(book(Lot=[[None, "B"], [None, 1.5], [None, 2.5], [None, cell]])).columns
@@ -52,7 +54,7 @@ def test_a_formula_gives_its_saved_result_and_cells_need_no_address():
     assert numbers(read(with_sheet_xml(rows), header_row=0)) == {"column 1": [1, None], "column 2": [2, 4]}
 
 
-@both_formats
+@every_format
 def test_the_first_visible_table_is_read_unless_a_sheet_is_named(book):
     content = book(Cover=[["Report"], [42]], _Old=[["B"], [7], [8]], Empty=[], Lot=TABLE, Next=[["C"], [3]])
     file = read(content)
@@ -61,7 +63,7 @@ def test_the_first_visible_table_is_read_unless_a_sheet_is_named(book):
     assert refusal(content, sheet="Nope").code == "unknown_sheet"
 
 
-@both_formats
+@every_format
 def test_a_workbook_that_is_cut_off_is_refused(book):
     content = book(Lot=[["B"], *([row / 7] for row in range(2000))])
     assert refusal(content[: len(content) * 3 // 4]).code == "damaged_file"
@@ -84,3 +86,20 @@ def test_one_long_string_in_very_many_cells_is_refused():
     strings = f"<sst><si><t>{'x' * 10**6}</t></si></sst>"
     rows = "".join(f'<row r="{row}"><c r="A{row}" t="s"><v>0</v></c></row>' for row in range(1, 1000))
     assert refusal(with_sheet_xml(rows, sharedStrings=strings)).too_large
+
+
+@pytest.mark.parametrize(
+    "repeated", ["table-row table:number-rows-repeated", "table-cell table:number-columns-repeated"]
+)
+def test_an_ods_cell_that_repeats_without_end_is_refused(repeated):
+    content = ods(Lot=TABLE)
+    xml = zipfile.ZipFile(io.BytesIO(content)).read("content.xml").decode()
+    tag = repeated.split()[0]
+    start = f"<table:{tag}>" if tag == "table-row" else f"<table:{tag} office"
+    endless = xml.replace(start, f'<table:{repeated}="999999999"' + start.removeprefix(f"<table:{tag}"), 1)
+    assert refusal(rezipped(content, {"content.xml": endless})).too_large
+
+
+def test_xlsb_cells_that_span_a_huge_range_are_refused():
+    far = xlsb_record(0, struct.pack("<I", 1_000_000)) + xlsb_record(5, struct.pack("<IId", 16_000, 0, 1.5))
+    assert refusal(rezipped(xlsb(Lot=TABLE), {"xl/worksheets/sheet1.bin": far})).too_large

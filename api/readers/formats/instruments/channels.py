@@ -66,7 +66,7 @@ def collect(
     columns = {}
     warnings = []
     for position, collector in collectors.items():
-        column, own_warnings = collector.finish({})
+        column, own_warnings = collector.finish()
         warnings += own_warnings
         if isinstance(column, Column):
             columns[position] = column

@@ -11,9 +11,9 @@ from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
+from api.readers.characteristics.clock import even_step, is_rising, rate_of
 from api.readers.errors import damaged
 from api.readers.formats.instruments.channels import Channel, NumberedRow, collect, labelled, no_samples
-from api.readers.formats.instruments.clock import even_step, is_rising, rate_of
 from api.readers.formats.source import Format, Source
 from api.readers.limits import check_size
 from api.readers.result import ReadFile, assemble

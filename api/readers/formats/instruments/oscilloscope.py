@@ -12,9 +12,9 @@ from itertools import islice
 
 import numpy as np
 
+from api.readers.characteristics.clock import rate_of, with_listed_clock
 from api.readers.errors import damaged
 from api.readers.formats.instruments.channels import Channel, NumberedRow, collect, cut_off, labelled
-from api.readers.formats.instruments.clock import rate_of, with_listed_clock
 from api.readers.formats.source import Format, Source
 from api.readers.result import ReadFile, assemble
 from schemas.datasets import ReadAs

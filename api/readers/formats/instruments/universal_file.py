@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from api.readers.characteristics.clock import rate_of
 from api.readers.errors import UnreadableFile, damaged, unsupported
 from api.readers.formats.instruments.channels import Channel, checked, labelled, no_samples
-from api.readers.formats.instruments.clock import rate_of
 from api.readers.formats.source import Format, Source
 from api.readers.limits import MAX_COLUMNS, check_size, too_large
 from api.readers.result import ReadFile, assemble

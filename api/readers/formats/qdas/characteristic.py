@@ -1,131 +1,173 @@
-"""One characteristic of a Q-DAS file: its description and its values."""
+"""One characteristic of a Q-DAS file, as its lines are read: its description, its values and their facts."""
 
 import math
 from array import array
-from collections.abc import Iterator
+from collections import defaultdict
+from enum import IntEnum
 
 import numpy as np
 
 from api.readers.cells.cell import LARGEST_NUMBER, text_of
-from api.readers.limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
-from api.readers.wording import place_of, quoted
-from schemas import Notice
-from schemas.datasets import DatasetColumn
-from schemas.datasets.column import Column
+from api.readers.errors import damaged
+from api.readers.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
+from api.readers.wording import quoted
+from schemas.datasets.column import EMPTY, TextColumn
 
-_NUMBER, _NAME, _TYPE, _NOMINAL, _UNIT = 2001, 2002, 2004, 2101, 2142
-_LIMIT_FIELDS = {"lower": (2110, 2112, 2120), "upper": (2111, 2113, 2121)}
-"""The limit, its allowance from the nominal, and its type."""
-_NATURAL_BOUNDARY = "2"
+
+class Key(IntEnum):
+    """The K-fields that are read."""
+
+    VALUE = 1
+    ATTRIBUTE = 2
+    TIME = 4
+    BATCH = 6
+    CAVITY = 7
+    OPERATOR = 8
+    MACHINE = 10
+    SERIAL = 14
+    SAMPLE_SIZE = 20
+    SUBGROUP = 80
+    PLACE_IN_SUBGROUP = 81
+    COUNT = 100
+    PART_NUMBER = 1001
+    PART_NAME = 1002
+    NUMBER = 2001
+    NAME = 2002
+    TYPE = 2004
+    NOMINAL = 2101
+    LOWER_LIMIT = 2110
+    UPPER_LIMIT = 2111
+    LOWER_ALLOWANCE = 2112
+    UPPER_ALLOWANCE = 2113
+    LOWER_LIMIT_TYPE = 2120
+    UPPER_LIMIT_TYPE = 2121
+    UNIT = 2142
+    SUBGROUP_SIZE = 8500
+    SUBGROUP_TYPE = 8501
+
+
+CONTEXT_KEYS = (Key.TIME, Key.BATCH, Key.CAVITY, Key.MACHINE, Key.OPERATOR, Key.SERIAL)
+FACT_KEYS = (*CONTEXT_KEYS, Key.SUBGROUP, Key.PLACE_IN_SUBGROUP)
+SIZE_KEYS = range(Key.NOMINAL, Key.UPPER_ALLOWANCE + 1)
+UNREADABLE = math.inf
+"""Stands for a value that is no number, to tell it from an empty one."""
+
+_PLACES_IN_A_LINE = {
+    Key.ATTRIBUTE: 0,
+    Key.TIME: 1,
+    Key.BATCH: 3,
+    Key.CAVITY: 4,
+    Key.OPERATOR: 5,
+    Key.MACHINE: 6,
+}
+"""Among the facts that follow a value."""
 _ATTRIBUTE_TYPES = {"1", "3", "4", "5", "6"}
 """Attributive, ordinal, nominal, and the two of an error log."""
-_VALID, _EMPTY = {"", "0"}, {"255", "256"}
-_UNREADABLE = math.inf  # until the end, to tell such a value from an empty one
-_MOST_CAUSES_KEPT = 100
+_COUNTED_TYPES = {"1", "6"}
+"""Their lines hold a sample size and a count of defects where the others hold facts."""
+_MOST_CAUSES_KEPT = 1000
 
 
 class Characteristic:
-    """`own` holds the K-fields given for it alone, which win over the `shared` ones of index 0."""
+    """The K-fields that are given for it alone win over the `shared` ones of index 0."""
 
     def __init__(self, index: int, part: int, shared: dict[int, str]) -> None:
-        self.index, self.part, self.shared = index, part, shared
-        self.own: dict[int, str] = {}
-        self._values = array("d")
-        self._causes: dict[int, tuple[int, str]] = {}
-        """The line and the fault of the first unreadable values, by their place."""
+        self.index = index
+        self.part = part
+        self.shared = shared
+        self.values = array("d")
+        self.words: dict[int, str] = {}
+        """The values of an attribute that are no numbers, by their place from 0."""
+        self.causes: dict[int, tuple[int, str]] = {}
+        """The line and the text of the first unreadable values, by their place from 0."""
+        self.changed_in_line: int | None = None
+        """Where a limit was given again, with another size, after some values."""
+        self._own: dict[int, str] = {}
+        self._line_facts = array("i")
+        """For each value, the code of the text that follows it in its line."""
+        self._code_of_facts: dict[str, int] = {"": 0}
+        self._field_facts: defaultdict[int, dict[int, str]] = defaultdict(dict)
+        """By key and then by place, the facts that K-fields give."""
 
-    def _field(self, key: int) -> str:
-        return self.own.get(key) or self.shared.get(key, "")
+    def field(self, key: int) -> str:
+        return self._own.get(key) or self.shared.get(key, "")
 
     @property
     def name(self) -> str:
-        name = self._field(_NAME) or self._field(_NUMBER) or f"characteristic {self.index}"
+        name = self.field(Key.NAME) or self.field(Key.NUMBER) or f"characteristic {self.index}"
         return text_of(name)[:MAX_NAME_LENGTH]
 
     @property
     def is_attribute(self) -> bool:
-        return self._field(_TYPE) in _ATTRIBUTE_TYPES
+        return self.field(Key.TYPE) in _ATTRIBUTE_TYPES
 
     @property
     def count(self) -> int:
-        return len(self._values)
+        return len(self.values)
 
-    def add_value(self, text: str, line: int, place: int) -> None:
-        """`place` counts from 1; 0 means the next."""
-        value = _number(text)
+    def describe(self, key: int, content: str, line: int) -> None:
+        earlier = self._own.get(key, content)
+        if self.values and earlier != content:
+            if key in (Key.NAME, Key.NUMBER, Key.UNIT):
+                raise damaged(
+                    f"Line {line} changes characteristic {self.index} from {quoted(earlier)} to {quoted(content)} "
+                    "after its values. If files were joined, each must begin with its K0100 line."
+                )
+            if key in SIZE_KEYS and number_in(earlier) != number_in(content):
+                self.changed_in_line = line
+        self._own[key] = content
+
+    def add_value(self, text: str, line: int, place: int, facts: str = "") -> None:
+        """`place` counts from 1, and 0 means the next. `facts` is what follows the value in its line."""
+        value = number_in(text)
+        if value != value and text.strip():
+            value = UNREADABLE
+            own_place = (place or self.count + 1) - 1
+            if self.is_attribute:
+                self.words[own_place] = text.strip()[:MAX_TEXT_LENGTH]
+            elif len(self.causes) < _MOST_CAUSES_KEPT:
+                self.causes[own_place] = (line, quoted(text))
         if place:
-            self._values.extend([math.nan] * (place - self.count))
-            self._set(place, value)
+            missing = max(place - self.count, 0)
+            self.values.extend([math.nan] * missing)
+            self._line_facts.extend([0] * missing)
+            self.values[place - 1] = value
         else:
-            self._values.append(value)
-        if math.isnan(value) and text.strip():
-            self._reject(place or self.count, line, quoted(text))
+            self.values.append(value)
+            self._line_facts.append(self._code_of_facts.setdefault(facts, len(self._code_of_facts)))
 
-    def set_attribute(self, attribute: str, line: int, place: int) -> None:
-        """Of the value at `place`, or of the latest. An empty value keeps its place, so rows stay aligned."""
-        attribute, place = attribute.strip(), place or self.count
-        if attribute in _VALID or not 0 < place <= self.count:
-            return
-        if attribute in _EMPTY:
-            self._set(place, math.nan)
-        else:
-            self._reject(place, line, f"the value is flagged with attribute {quoted(attribute)}")
+    def set_fact(self, key: int, content: str, place: int) -> None:
+        """Of the value at `place`, or of the latest."""
+        if 0 < (place or self.count) <= self.count:
+            self._field_facts[key][(place or self.count) - 1] = content
 
-    def _set(self, place: int, value: float) -> None:
-        self._values[place - 1] = value
-        self._causes.pop(place, None)
-
-    def _reject(self, place: int, line: int, fault: str) -> None:
-        self._values[place - 1] = _UNREADABLE
-        if len(self._causes) < _MOST_CAUSES_KEPT:
-            self._causes[place] = line, fault
-
-    def finish(self, name: str) -> tuple[Column | DatasetColumn, list[Notice]]:
-        unit = self._field(_UNIT).strip("[]() ")[:MAX_UNIT_LENGTH] or None
-        if self.is_attribute:
-            return DatasetColumn(name=name, kind="attribute", unit=unit, count=self.count), []
-        lower, upper = self._limit("lower"), self._limit("upper")
-        reasons = self._limit_doubts(lower, upper)
-        warnings = [Notice(code="limit_ignored", detail=f"{quoted(name)}: {why}") for why in reasons]
-        if lower >= upper:
-            lower = upper = math.nan
-        values = np.array(self._values)
-        unreadable = values == _UNREADABLE
-        values[unreadable] = math.nan
-        first = min(self._causes.values(), default=None)
-        column = Column(
-            name,
-            values,
-            unit,
-            nominal=_or_none(_number(self._field(_NOMINAL))),
-            lower_limit=_or_none(lower),
-            upper_limit=_or_none(upper),
-            unreadable_count=int(unreadable.sum()),
-            first_unreadable=first and place_of(first[0], self.index, name, first[1]),
-        )
-        return column.doubted(warnings), warnings
-
-    def _limit(self, side: str) -> float:
-        limit, allowance, kind = map(self._field, _LIMIT_FIELDS[side])
-        if kind == _NATURAL_BOUNDARY:
-            return math.nan
-        return _number(limit) if limit else _number(self._field(_NOMINAL)) + _number(allowance)
-
-    def _limit_doubts(self, lower: float, upper: float) -> Iterator[str]:
-        for side, (limit, allowance, kind) in _LIMIT_FIELDS.items():
-            if self._field(kind) == _NATURAL_BOUNDARY:
-                yield f"the {side} limit is a natural boundary, not a specification."
-            elif (given := self._field(limit) or self._field(allowance)) and math.isnan(self._limit(side)):
-                yield f"no {side} limit follows from {quoted(given)}."
-        if lower >= upper:
-            yield f"the lower limit, {lower:g}, is not below the upper, {upper:g}."
+    def facts(self) -> dict[Key, TextColumn]:
+        """The attribute and each other fact that the file gives, with one entry for each value."""
+        is_counted = self.field(Key.TYPE) in _COUNTED_TYPES
+        lines = [[] if is_counted else text.split("\x14") for text in self._code_of_facts]
+        most = max(map(len, lines))
+        line_codes = np.array(self._line_facts)
+        found = {}
+        for key in (Key.ATTRIBUTE, *FACT_KEYS):
+            place = _PLACES_IN_A_LINE.get(key, most)
+            own = self._field_facts.get(key, {})
+            if place >= most and not own:
+                continue
+            texts = [facts[place] if place < len(facts) else "" for facts in lines]
+            distinct = TextColumn.of(key.name.lower(), (_tidy(key, text) for text in (*texts, *own.values())))
+            codes = distinct.codes[line_codes]
+            codes[list(own)] = distinct.codes[len(texts) :]
+            if (codes != EMPTY).any():
+                found[key] = TextColumn(distinct.name, codes, distinct.texts)
+        return found
 
 
-def _or_none(value: float) -> float | None:
-    return None if math.isnan(value) else value
+def _tidy(key: Key, text: str) -> str:
+    text = text.strip()[:MAX_TEXT_LENGTH]
+    return text.removeprefix("#") if key == Key.BATCH else text
 
 
-def _number(text: str) -> float:
+def number_in(text: str) -> float:
     """NaN unless it is a number. The format has either decimal mark, and no thousands separator."""
     try:
         value = float(text.replace(",", "."))

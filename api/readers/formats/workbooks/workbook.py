@@ -1,17 +1,20 @@
-"""What xlsx and xls files share: choosing the sheet."""
+"""What all workbooks share: choosing the sheet."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from api.readers.cells.cell import Row
-from api.readers.errors import UnreadableFile
-from api.readers.layouts.columns import read_table
+from api.readers.errors import UnreadableFile, damaged
+from api.readers.formats.source import Source
+from api.readers.layouts.choose import read_table
+from api.readers.layouts.table import Table
 from api.readers.result import ReadFile
 from api.readers.wording import first_few, quoted
 from schemas import Notice
-from schemas.datasets import ReadOptions
-from schemas.datasets.column import find_name
+from schemas.datasets import ReadAs
 from schemas.datasets.dataset import FileFormat
+from schemas.datasets.names import find_name
 
 _MOST_SHEETS_TRIED = 20
 
@@ -24,29 +27,30 @@ def refusing_damage(file_format: FileFormat) -> Iterator[None]:
     except (UnreadableFile, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        detail = f"The {file_format} workbook is damaged or cut off. Save or copy it again."
-        raise UnreadableFile(code="damaged_file", detail=detail) from error
+        raise damaged(f"The {file_format} workbook is damaged or cut off. Save or copy it again.") from error
 
 
 def read_workbook(
     file_format: FileFormat,
     sheets: dict[str, bool],
     rows_of: Callable[[str], Iterator[Row]],
-    options: ReadOptions,
+    source: Source,
 ) -> ReadFile:
     """The sheet that is asked for, or else the first visible one with a table. `sheets` tells which are."""
     names = list(sheets)
+    options = source.options
 
     def read(name: str) -> ReadFile:
-        return read_table(rows_of(name), options, format=file_format, sheet=name, sheets=names)
+        read_as = ReadAs(format=file_format, sheet=name, sheets=names, rows=0)
+        return read_table(Table(partial(rows_of, name), read_as, options, source.is_alone))
 
     if options.sheet is not None:
         return read(_sheet_called(options.sheet, names))
     found = _first_table([name for name in names if sheets[name]], read)
-    others = [quoted(name) for name in names if name != found.content.read_as.sheet]
+    others = [quoted(name) for name in names if name != found.read_as.sheet]
     if not others:
         return found
-    detail = f"Only sheet {quoted(found.content.read_as.sheet)} was read. For {first_few(others)}, set sheet."
+    detail = f"Only sheet {quoted(found.read_as.sheet)} was read. For {first_few(others)}, set sheet."
     return found.with_warnings([Notice(code="other_sheets", detail=detail)])
 
 
@@ -71,7 +75,7 @@ def _first_table(names: list[str], read: Callable[[str], ReadFile]) -> ReadFile:
                 raise
             faults.append(f"Sheet {quoted(name)}: {error.detail}")
             continue
-        if found.content.read_as.header_row and max(column.count for column in found.content.columns) > 1:
+        if found.read_as.header_row and found.read_as.rows > 1:
             return found
         fallback = fallback or found
     if fallback is None:

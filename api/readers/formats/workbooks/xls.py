@@ -7,31 +7,45 @@ from functools import partial
 import xlrd
 
 from api.readers.cells.cell import Cell, Fault, Row
-from api.readers.errors import UnreadableFile
+from api.readers.errors import unsupported
+from api.readers.formats.source import Source
 from api.readers.formats.workbooks.workbook import read_workbook, refusing_damage
 from api.readers.limits import check_size
 from api.readers.result import ReadFile
-from schemas.datasets import ReadOptions
 
 _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")
+_OTHER_DOCUMENTS = {
+    "WordDocument": "a Word document",
+    "PowerPoint Document": "a PowerPoint presentation",
+    "__substg1.0_": "an Outlook message",
+}
 _LAST_DATE = 2_958_000
 
 
-def read_xls(content: bytes, options: ReadOptions) -> ReadFile:
+def read_xls(source: Source) -> ReadFile:
+    content = source.content
     with refusing_damage("xls"):
         try:
             book = xlrd.open_workbook(
                 file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO()
             )
         except xlrd.XLRDError as error:
-            locked = "encrypted" in str(error) or _ENCRYPTED_XLSX in content
-            what = "protected by a password. Save it without" if locked else "not a workbook that can be read"
-            raise UnreadableFile(code="unsupported_format", detail=f"The file is {what}.") from None
+            raise unsupported(_what_it_is(content, str(error))) from None
         # The public way to a sheet's visibility would load the sheet.
         sheets = {
             name: not hidden for name, hidden in zip(book.sheet_names(), book._sheet_visibility, strict=False)
         }
-    return read_workbook("xls", sheets, partial(_rows, book), options)
+    return read_workbook("xls", sheets, partial(_rows, book), source)
+
+
+def _what_it_is(content: bytes, fault: str) -> str:
+    """For a compound document that holds no workbook that can be read."""
+    if "encrypted" in fault or _ENCRYPTED_XLSX in content:
+        return "The file is protected by a password. Save it without one."
+    what = next(
+        (name for stream, name in _OTHER_DOCUMENTS.items() if stream.encode("utf-16-le") in content), None
+    )
+    return f"This is {what or 'a document that is not a workbook'}, which cannot be read. Export its table as CSV or xlsx."
 
 
 def _rows(book: xlrd.Book, name: str) -> Iterator[Row]:

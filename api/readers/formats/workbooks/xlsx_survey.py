@@ -4,26 +4,15 @@ calamine allocates the whole rectangle that a sheet's cells span, copies a share
 cell that uses it, and gives error cells and formulas that were never calculated as empty.
 """
 
-import copy
 import re
-import zipfile
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator
 from functools import lru_cache
-from xml.parsers import expat
 
 from api.readers.cells.cell import Fault
-from api.readers.errors import UnreadableFile
+from api.readers.formats.workbooks.package import Faults, Package, local
 from api.readers.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE, check_size, fits, too_large
 
-Faults = dict[int, dict[int, Fault]]
-"""By row, then column, from 0."""
-
-_MOST_PARTS = 5000
-_MOST_GROWTH = 100
-"""Real workbooks unpack to some 5 to 30 times their size."""
-_ALWAYS_UNPACKED_BYTES = 20 * MEGABYTE
 _UNCALCULATED = Fault("a formula with no saved result")
 
 _LETTERS = re.compile(rb'<c r="([A-Z]{1,3})\d')
@@ -31,26 +20,11 @@ _DIGITS = re.compile(rb'<c r="[A-Z]+(\d{1,8})"')
 _NEEDS_PARSING = re.compile(rb"""<(?:c(?! r="[A-Z]{1,3}\d{1,8}")|f|\w+:[cf])[\s/>]""")
 
 
-class Survey:
-    """Refuses a workbook that unpacks to too much, and then answers for one sheet at a time."""
+class XlsxSurvey:
+    """Answers for one sheet at a time."""
 
-    def __init__(self, archive: zipfile.ZipFile, packed_bytes: int) -> None:
-        self._archive = archive
-        self._parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
-        self._allowed = min(max(_MOST_GROWTH * packed_bytes, _ALWAYS_UNPACKED_BYTES), MAX_UNPACKED_BYTES)
-        if "xl/workbook.xml" not in self._parts:
-            detail = (
-                "This is a zip archive but no xlsx workbook. Unpack it, or save an ods or xlsb file as xlsx."
-            )
-            raise UnreadableFile(code="unsupported_format", detail=detail)
-        if len(self._parts) > _MOST_PARTS:
-            raise too_large(f"The workbook has more than {_MOST_PARTS} parts.")
-        self._check_unpacked(sum(part.file_size for part in archive.infolist()))
-        unpacked = 0
-        for part in self._parts:  # the sizes that the archive declares may be false
-            for chunk in self._chunks(part):
-                unpacked += len(chunk)
-                self._check_unpacked(unpacked)
+    def __init__(self, package: Package) -> None:
+        self._package = package
         self._sheet_parts = self._find_sheet_parts()
         self._string_lengths = self._measure_strings()
 
@@ -60,75 +34,45 @@ class Survey:
         if self._is_plain(part):
             return {}
         cells = _Cells(self._string_lengths)
-        self._parse(part, cells.start, cells.end, cells.text)
+        self._package.parse(part, cells.start, cells.end, cells.text)
         return cells.faults
 
-    def _check_unpacked(self, size: int) -> None:
-        if size > self._allowed:
-            raise too_large(f"The workbook unpacks to more than {self._allowed // MEGABYTE} MB.")
-
-    def _chunks(self, part: str) -> Iterator[bytes]:
-        whole = copy.copy(self._parts[part])
-        whole.file_size = 2 * MAX_UNPACKED_BYTES
-        with self._archive.open(whole) as stream:
-            while chunk := stream.read(MEGABYTE):
-                yield chunk
-
-    def _parse(
-        self,
-        part: str,
-        start: Callable[[str, dict[str, str]], None],
-        end: Callable[[str], None] | None = None,
-        text: Callable[[str], None] | None = None,
-    ) -> None:
-        def refuse_entities(*_: object) -> None:
-            raise ValueError("No workbook declares a document type.")
-
-        parser = expat.ParserCreate()
-        parser.StartDoctypeDeclHandler = refuse_entities
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-        for chunk in self._chunks(part):
-            parser.Parse(chunk)
-        parser.Parse(b"", True)
-
     def _find_sheet_parts(self) -> dict[str, str]:
-        targets, parts = {}, {}
+        targets = self._package.relationships("xl/_rels/workbook.xml.rels")
+        parts = {}
 
         def note(tag: str, attributes: dict[str, str]) -> None:
-            if _local(tag) == "Relationship":
-                target = attributes["Target"].lower().lstrip("/")
-                targets[attributes["Id"]] = target if target.startswith("xl/") else f"xl/{target}"
-            elif _local(tag) == "sheet":
-                link = next(value for name, value in attributes.items() if _local(name) == "id")
+            if local(tag) == "sheet":
+                link = next(value for name, value in attributes.items() if local(name) == "id")
                 parts[attributes["name"]] = targets.get(link, "")
 
-        self._parse("xl/_rels/workbook.xml.rels", note)
-        self._parse("xl/workbook.xml", note)
+        self._package.parse("xl/workbook.xml", note)
         return parts
 
     def _measure_strings(self) -> "array[int]":
         lengths = array("L")
 
         def start(tag: str, _: dict[str, str]) -> None:
-            if _local(tag) == "si":
+            if local(tag) == "si":
                 lengths.append(0)
 
         def text(characters: str) -> None:
             if lengths:
                 lengths[-1] += len(characters)
 
-        if "xl/sharedstrings.xml" in self._parts:
-            self._parse("xl/sharedstrings.xml", start, text=text)
+        if "xl/sharedstrings.xml" in self._package.parts:
+            self._package.parse("xl/sharedstrings.xml", start, text=text)
         return lengths
 
     def _is_plain(self, part: str) -> bool:
         """Whether the sheet is surely small enough and free of faults: several times quicker than parsing."""
         rows = columns = cells = 0
         tail = b""
-        for chunk in self._chunks(part):
+        for chunk in self._package.chunks(part):
             xml = tail + chunk
             cut = max(xml.rfind(b"<"), 0)
-            xml, tail = xml[:cut], xml[cut:]
+            tail = xml[cut:]
+            xml = xml[:cut]
             if len(tail) > MEGABYTE or b'"e"' in xml or b"'e'" in xml or _NEEDS_PARSING.search(xml):
                 return False
             letters = _LETTERS.findall(xml)
@@ -151,20 +95,19 @@ class _Cells:
         self._filled = self._has_formula = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._tag = tag = _local(tag)
+        self._tag = tag = local(tag)
         if tag == "c":
             self._column += 1
             if place := attributes.get("r"):
                 letters = place.rstrip("0123456789")
-                self._row, self._column = int(place[len(letters) :]), _column_number(letters)
-            self._kind, self._value, self._filled, self._has_formula = (
-                attributes.get("t", ""),
-                "",
-                False,
-                False,
-            )
+                self._row = int(place[len(letters) :])
+                self._column = _column_number(letters)
+            self._kind = attributes.get("t", "")
+            self._value = ""
+            self._filled = self._has_formula = False
         elif tag == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 1)), 0
+            self._row = int(attributes.get("r", self._row + 1))
+            self._column = 0
         else:
             self._filled = True
             self._has_formula |= tag == "f"
@@ -174,10 +117,11 @@ class _Cells:
             self._value += characters.strip()
 
     def end(self, tag: str) -> None:
-        if not self._filled or _local(tag) != "c":
+        if not self._filled or local(tag) != "c":
             return
         if self._row > self._rows or self._column > self._columns:
-            self._rows, self._columns = max(self._row, self._rows), max(self._column, self._columns)
+            self._rows = max(self._row, self._rows)
+            self._columns = max(self._column, self._columns)
             check_size(self._rows, self._columns)
         if self._kind == "s" and self._value:
             self._text_bytes += self._string_lengths[int(self._value)]
@@ -187,11 +131,6 @@ class _Cells:
             self.faults[self._row - 1][self._column - 1] = Fault(self._value[:20] or "an error")
         elif self._has_formula and not self._value and self._kind != "str":
             self.faults[self._row - 1][self._column - 1] = _UNCALCULATED
-
-
-@lru_cache(maxsize=256)
-def _local(tag: str) -> str:
-    return tag.rpartition(":")[2]
 
 
 @lru_cache(maxsize=4096)

@@ -1,35 +1,40 @@
-"""Excel workbooks, by calamine, once a survey has shown that they are safe to load."""
+"""Excel workbooks of the xlsx and xlsb kinds, read by calamine, once a survey has shown that they are safe to load."""
 
 import io
-import zipfile
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from api.readers.cells.cell import Row
+from api.readers.formats.source import Source
+from api.readers.formats.workbooks.package import Package
 from api.readers.formats.workbooks.workbook import read_workbook, refusing_damage
-from api.readers.formats.workbooks.xlsx_survey import Survey
+from api.readers.formats.workbooks.xlsb_survey import XlsbSurvey
+from api.readers.formats.workbooks.xlsx_survey import XlsxSurvey
 from api.readers.result import ReadFile
-from schemas.datasets import ReadOptions
+from schemas.datasets.dataset import FileFormat
 
 
-def read_xlsx(content: bytes, options: ReadOptions) -> ReadFile:
-    with refusing_damage("xlsx"):
-        survey = Survey(zipfile.ZipFile(io.BytesIO(content)), len(content))
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+def read_excel(file_format: Literal["xlsx", "xlsb"], source: Source) -> ReadFile:
+    with refusing_damage(file_format):
+        package = Package(source)
+        survey = XlsxSurvey(package) if file_format == "xlsx" else XlsbSurvey(package)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
         sheets = {
             sheet.name: sheet.visible == SheetVisibleEnum.Visible
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet
         }
-    return read_workbook("xlsx", sheets, partial(_rows, book, survey), options)
+    return read_workbook(file_format, sheets, partial(_rows, file_format, book, survey), source)
 
 
-def _rows(book: CalamineWorkbook, survey: Survey, name: str) -> Iterator[Row]:
+def _rows(
+    file_format: FileFormat, book: CalamineWorkbook, survey: XlsxSurvey | XlsbSurvey, name: str
+) -> Iterator[Row]:
     """The rows from A1 on, with the cells that calamine gives as empty though they hold a fault."""
-    with refusing_damage("xlsx"):
+    with refusing_damage(file_format):
         faults = survey.faults(name)
         sheet = book.get_sheet_by_name(name)
     if sheet.start is None or sheet.end is None:

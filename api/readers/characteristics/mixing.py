@@ -1,0 +1,149 @@
+"""Columns that seem to mix several characteristics, or several streams such as the cavities of a mould."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from api.readers.cells.labels import LIMIT_ROLES, role_of_label
+from api.readers.cells.meanings import CONTEXT, Meaning, meaning_of
+from api.readers.result import Labels, ReadColumn, ReadFile
+from api.readers.wording import quoted
+from schemas import Notice
+from schemas.arrays import Floats, Integers
+from schemas.datasets.column import EMPTY, Column
+from schemas.datasets.pairing import labels_beside
+
+_SAMPLE_VALUES = 5000
+_FEWEST_VALUES = 8
+_MOST_LABEL_COLUMNS = 12
+_MOST_GROUPS = 500
+_LEAST_SCORE = 3.3
+"""In standard normal deviations. Chance alone gives this much in one of 2,000 columns."""
+_LEAST_SHARE_OF_A_STREAM = 0.1
+_LEAST_SHARE_OF_ANOTHER_LABEL = 0.4
+"""Of the variance. At 0.1, the streams widen the standard deviation by 5%, and at 0.4 by 29%."""
+_LEAST_GAP = 5
+"""Between two clusters, in widths of the wider one."""
+# Values differ between parts, lots and days in any process, and between good and bad parts by definition.
+_EXPECTED_TO_DIFFER = (CONTEXT - {Meaning.STREAM}) | {Meaning.VERDICT, Meaning.RESULT}
+_NUMBERED_GROUPS = {Meaning.STREAM, Meaning.CHARACTERISTIC}
+
+
+class _Split(NamedTuple):
+    share: float
+    """Of the variance of the values that lies between the groups."""
+    label: str
+
+
+def with_mixing_doubts(file: ReadFile) -> ReadFile:
+    labels = [column for column in file.found if _may_name_groups(column)]
+    labels.sort(key=lambda column: meaning_of(column.name) not in _NUMBERED_GROUPS)
+    found = [
+        column.doubted(_doubts(file, column, labels[:_MOST_LABEL_COLUMNS]))
+        if _is_measured(column)
+        else column
+        for column in file.found
+    ]
+    return replace(file, found=found)
+
+
+def _is_measured(column: ReadColumn) -> bool:
+    if not isinstance(column, Column) or column.sample_rate_hz or column.time_column:
+        return False
+    is_context = (
+        meaning_of(column.name) in CONTEXT | _NUMBERED_GROUPS or role_of_label(column.name) in LIMIT_ROLES
+    )
+    return (
+        len(column.values) >= _FEWEST_VALUES
+        and not is_context
+        and "mixed_characteristics" not in column.doubts
+    )
+
+
+def _may_name_groups(column: ReadColumn) -> bool:
+    meaning = meaning_of(column.name)
+    if isinstance(column, Labels):
+        return (
+            column.kind == "text"
+            and 1 < len(column.texts) <= _MOST_GROUPS
+            and meaning not in _EXPECTED_TO_DIFFER
+        )
+    names_groups = meaning in _NUMBERED_GROUPS and not (column.values % 1 > 0).any()
+    return names_groups or role_of_label(column.name) in LIMIT_ROLES
+
+
+def _doubts(file: ReadFile, column: ReadColumn, labels: Sequence[ReadColumn]) -> Iterator[Notice]:
+    assert isinstance(column, Column)
+    rows = np.flatnonzero(~np.isnan(column.values))
+    if len(rows) > _SAMPLE_VALUES:  # at random, since every nth row may be of one stream
+        rows = np.sort(np.random.default_rng(0).choice(rows, _SAMPLE_VALUES, replace=False))
+    sample = file.with_parts(column.picked(rows))
+    splits = []
+    for label in labels:
+        groups = labels_beside(file.with_parts(label) if isinstance(label, Column) else label, sample).codes
+        is_stream = meaning_of(label.name) == Meaning.STREAM
+        share = share_between_groups(sample.values[groups != EMPTY], groups[groups != EMPTY])
+        if share >= (_LEAST_SHARE_OF_A_STREAM if is_stream else _LEAST_SHARE_OF_ANOTHER_LABEL):
+            splits.append(_Split(share, label.name))
+    if splits:
+        yield _split_doubt(column.name, max(splits), file.read_as.layout == "columns")
+    else:
+        yield from _cluster_doubt(column.name, sample.values)
+
+
+def share_between_groups(values: Floats, groups: Integers) -> float:
+    """The share of the variance that lies between the groups, or 0 if chance could explain it.
+
+    This is a one-way analysis of variance. Paulson's approximation turns its F ratio into a normal score.
+    """
+    _, groups, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+    between_freedom = len(sizes) - 1
+    within_freedom = len(values) - len(sizes)
+    if between_freedom < 1 or within_freedom < max(len(sizes), 4):
+        return 0.0
+    deviations = values - values.mean()
+    means = np.bincount(groups, deviations) / sizes
+    between = float(sizes @ means**2)
+    within = float(np.sum((deviations - means[groups]) ** 2))
+    if within <= 1e-20 * between or not between:  # a setting that goes with the label, not a measurement
+        return 0.0
+    cube_root = (between / between_freedom / (within / within_freedom)) ** (1 / 3)
+    top = 2 / (9 * between_freedom)
+    bottom = 2 / (9 * within_freedom)
+    score = ((1 - bottom) * cube_root - (1 - top)) / math.sqrt(top + bottom * cube_root**2)
+    return between / (between + within) if score > _LEAST_SCORE else 0.0
+
+
+def _split_doubt(name: str, split: _Split, is_read_as_it_stands: bool) -> Notice:
+    """A request that picks or groups by the label drops the doubt. It finds the label by these words."""
+    detail = (
+        f"{quoted(name)} differs with the values of column '{split.label}', which explain {split.share:.0%} of "
+        "its variance. To analyse one group, set data.where."
+    )
+    if meaning_of(split.label) == Meaning.STREAM or split.label == "file" or not is_read_as_it_stands:
+        return Notice(code="mixed_streams", detail=detail)
+    advice = "If the groups are characteristics, upload the file with name_column and value_column."
+    return Notice(code="mixed_characteristics", detail=f"{detail} {advice}")
+
+
+def _cluster_doubt(name: str, values: Floats) -> Iterator[Notice]:
+    """Tight clusters that are far apart. A signal that switches between 0 and another level is not that."""
+    if len(values) < _FEWEST_VALUES:
+        return
+    ordered = np.sort(values)
+    gaps = np.diff(ordered)
+    clusters = np.split(ordered, np.flatnonzero(gaps > gaps.max() / _LEAST_GAP) + 1)
+    width = max(cluster[-1] - cluster[0] for cluster in clusters)
+    large = [cluster for cluster in clusters if len(cluster) >= max(4, len(values) // 20)]
+    are_measured = all(
+        len(np.unique(cluster)) > 2 and np.abs(cluster).min() > _LEAST_GAP * width for cluster in large
+    )
+    if len(large) > 1 and are_measured and gaps.max() > _LEAST_GAP * width:
+        detail = (
+            f"The values of {quoted(name)} form groups that are far apart, near {np.median(large[0]):g} and "
+            f"{np.median(large[-1]):g}. The column may mix different characteristics or units."
+        )
+        yield Notice(code="mixed_characteristics", detail=detail)

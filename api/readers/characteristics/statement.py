@@ -1,0 +1,106 @@
+"""What the limit cells of one characteristic say, before it is known what they mean."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from api.readers.cells.cell import LARGEST_NUMBER, Cell, is_empty, parse_number, stands_for_number, tidy
+from api.readers.cells.labels import Role
+from api.readers.wording import quoted
+from schemas.datasets.dataset import DecimalMark
+from schemas.datasets.units import conversion_factor
+
+_NUMBER = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)"
+_UNIT = r"(?P<unit>[^\d\s.,+/~-]{1,12})?"
+_NOMINAL = rf"(?:[Øø⌀φΦR]? ?(?P<NOMINAL>[+-]?{_NUMBER}) ?)?"
+_AT_MOST = r"(?:≤|≦|<=?|max\.?|bis)"
+_AT_LEAST = r"(?:≥|≧|>=?|min\.?)"
+# Each group is named after the role of its number.
+_TOLERANCE_FORMS = [
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        rf"{_NOMINAL}(?:±|\+/?-) ?(?P<PLUS_MINUS>{_NUMBER}) ?{_UNIT}",
+        rf"(?P<UPPER_DEVIATION>[+-]{_NUMBER}|0) ?/ ?(?P<LOWER_DEVIATION>[+-]{_NUMBER}|0) ?{_UNIT}",
+        rf"{_NOMINAL}(?P<UPPER_DEVIATION>\+{_NUMBER}) ?(?P<LOWER_DEVIATION>-{_NUMBER}) ?{_UNIT}",
+        rf"{_NOMINAL}(?P<UPPER_DEVIATION>[+-]{_NUMBER}|(?<= )0) ?/ ?(?P<LOWER_DEVIATION>[+-]{_NUMBER}|0) ?{_UNIT}",
+        rf"(?P<LOWER_LIMIT>[+-]?{_NUMBER})(?: - |-| ?(?:~|〜|\.{{2,3}}|to|bis) ?)(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
+        rf"{_AT_MOST} ?(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
+        rf"{_AT_LEAST} ?(?P<LOWER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
+        rf"(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT} ?(?:max\.?|以下)",
+        rf"(?P<LOWER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT} ?(?:min\.?|以上)",
+        rf"(?P<UPPER_DEVIATION>\+{_NUMBER}) ?{_UNIT}",
+        rf"(?P<LOWER_DEVIATION>-{_NUMBER}) ?{_UNIT}",
+    )
+]
+_LONGEST_CELL = 100
+
+
+class LimitCell(NamedTuple):
+    role: Role
+    cell: Cell
+    unit: str | None = None
+    """From the cell's label, as in "+Tol (µm)"."""
+
+
+@dataclass
+class Statement:
+    numbers: dict[Role, float] = field(default_factory=dict)
+    """In the characteristic's unit."""
+    with_plus_sign: set[Role] = field(default_factory=set)
+    faults: list[str] = field(default_factory=list)
+    """Why a cell could not be used."""
+
+
+def read_statement(cells: Iterable[LimitCell], unit: str | None, mark: DecimalMark) -> Statement:
+    """The numbers in the cells, converted to `unit`."""
+    statement = Statement()
+    for given in cells:
+        if is_empty(given.cell) or stands_for_number(given.cell):
+            continue
+        pieces = _pieces(given, mark)
+        numbers = [_number(piece, unit, mark) for piece in pieces]
+        if not pieces or None in numbers:
+            statement.faults.append(
+                f"{quoted(given.cell)} could not be read as a limit in the unit of the values."
+            )
+            continue
+        for piece, number in zip(pieces, numbers, strict=True):
+            assert number is not None
+            statement.numbers.setdefault(piece.role, number)
+            if str(piece.cell).startswith("+"):
+                statement.with_plus_sign.add(piece.role)
+    return statement
+
+
+def _pieces(given: LimitCell, mark: DecimalMark) -> list[LimitCell]:
+    """The cell as single numbers, each with its role: "6.35 ±0.01" is two. Empty if it cannot be read."""
+    if not isinstance(given.cell, str):
+        return [given._replace(role=Role.LOWER_DEVIATION)] if _is_negative_tolerance(given) else [given]
+    text = unicodedata.normalize("NFKC", tidy(given.cell[:_LONGEST_CELL]))
+    text = re.sub(r"\s+", " ", text)
+    if given.role != Role.TOLERANCE and parse_number(text, mark):
+        return [given._replace(cell=text)]
+    for form in _TOLERANCE_FORMS:
+        if match := form.fullmatch(text):
+            groups = match.groupdict()
+            unit = groups.pop("unit") or given.unit
+            return [LimitCell(Role[name], number, unit) for name, number in groups.items() if number]
+    return [given._replace(cell=text.lstrip("Øø⌀φΦR "))]
+
+
+def _is_negative_tolerance(given: LimitCell) -> bool:
+    return given.role == Role.TOLERANCE and isinstance(given.cell, float) and given.cell < 0
+
+
+def _number(given: LimitCell, unit: str | None, mark: DecimalMark) -> float | None:
+    value = given.cell
+    own_unit = given.unit
+    if isinstance(value, str) and (number := parse_number(value, mark)):
+        value = number.value
+        own_unit = number.unit or own_unit
+    factor = conversion_factor(own_unit, unit) if own_unit and unit else 1.0
+    if not isinstance(value, float) or factor is None or not abs(value) < LARGEST_NUMBER:
+        return None
+    return value * factor

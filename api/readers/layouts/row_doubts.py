@@ -1,0 +1,84 @@
+"""Doubts about one column: numbers that were left out and may be measurements, or were kept and may not be."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from api.readers.cells.cell import Cell, cell_at, is_number, parse_number, rough_value, text_of, tidy
+from api.readers.cells.labels import Role
+from api.readers.layouts.set_aside import Held
+from api.readers.wording import first_few, quoted
+from schemas import Notice
+from schemas.arrays import Floats
+from schemas.datasets.column import Column
+from schemas.datasets.dataset import DecimalMark
+
+_DECIMALS = re.compile(r"[.,](\d+)")
+_NEVER_MEASURED = re.compile(r"[cp]p|dev|abw|sigma|σ|varian|[ul]cl|偏差|เบี่ยงเบน", re.IGNORECASE)
+_LEADING_COMMENT = re.compile(r"^(#+|//) *")
+
+
+def left_out_doubts(column: Column, index: int, rows: Sequence[Held], mark: DecimalMark) -> Iterator[Notice]:
+    """About the rows with a number in this column, unless that number is a statistic of the column."""
+    cells = [(held, cell) for held in rows if is_number(cell := _cell(held, index))]
+    if not cells:
+        return
+    statistics = _statistics(column.values[~np.isnan(column.values)])
+    doubtful = [str(held) for held, cell in cells if not _is_statistic(held, cell, statistics, mark)]
+    if doubtful:
+        detail = (
+            f"These rows were left out, but their numbers in {quoted(column.name)} may be measurements: "
+            f"{first_few(doubtful)}. If they are, give them labels like those of the other parts."
+        )
+        yield Notice(code="rows_left_out", detail=detail)
+
+
+def odd_row_doubts(column: Column, index: int, rows: Sequence[Held]) -> Iterator[Notice]:
+    if odd := [str(held) for held in rows if is_number(cell_at(held.row, index))]:
+        detail = (
+            f"These rows were kept as parts, though their labels are unlike the others: {first_few(odd)}. "
+            "If they are not parts, remove them."
+        )
+        yield Notice(code="possible_summary_row", detail=detail)
+
+
+def unlabelled_summary(column: Column) -> Iterator[Notice]:
+    """A sum or a mean that was typed under a column, with nothing to say so."""
+    values = column.values[~np.isnan(column.values)]
+    rest = values[:-1]
+    if len(rest) < 4 or np.any(values[-1] == rest):
+        return
+    for what, figure in (("sum", rest.sum()), ("mean", rest.mean())):
+        if math.isclose(values[-1], figure, rel_tol=1e-12):
+            detail = f"The last value of {quoted(column.name)} is the {what} of the others. It was kept."
+            yield Notice(code="possible_summary_row", detail=detail)
+
+
+def _cell(held: Held, index: int) -> Cell:
+    cell = cell_at(held.row, index)
+    return _LEADING_COMMENT.sub("", cell) if isinstance(cell, str) and held.role == Role.COMMENT else cell
+
+
+def _statistics(values: Floats) -> Floats:
+    if not values.size:
+        return values
+    spreads = [values.std(), values.std(ddof=1)] if values.size > 1 else []
+    middles = [values.mean(), np.median(values)]
+    return np.array(
+        [*middles, *spreads, values.sum(), values.min(), values.max(), np.ptp(values), values.size]
+    )
+
+
+def _is_statistic(held: Held, cell: Cell, statistics: Floats, mark: DecimalMark) -> bool:
+    """Whether the label says that it is one, and the number agrees as far as its digits go."""
+    if held.role in (None, Role.COMMENT, Role.DETAIL):
+        return False
+    if _NEVER_MEASURED.search(held.label):
+        return True
+    number = parse_number(tidy(cell), mark) if isinstance(cell, str) else None
+    value = number.value if number else rough_value(cell)
+    decimals = _DECIMALS.search(text_of(cell))
+    rounding = 0.51 * 10.0 ** -len(decimals[1]) if decimals else 0.51 * (abs(value) >= 100)
+    return bool(np.isclose(statistics, value, rtol=1e-12, atol=rounding).any())

@@ -1,0 +1,210 @@
+"""Tables with one part a row: their limits, and the rows that are not parts."""
+
+import pytest
+
+from tests.api.readers.files import codes, column, limits, numbers, read, refusal, xlsx
+
+BORE = [6.3512, 6.3494, 6.3503, 6.3488]
+LIMITS = (6.35, 6.342, 6.358)
+
+
+def table(top="", bottom="", inside=""):
+    """Rows are written as "label=number", and leave the time and the lot empty."""
+
+    def rows(text):
+        return [row.replace("=", ",,,") + "\n" for row in text.split(";") if row]
+
+    parts = [f"JIG-A,2026-05-04 09:0{n},L7,{x}\n" for n, x in enumerate(BORE)]
+    return "".join(
+        ["Program,Time,Lot,Bore (mm)\n", *rows(top), *parts[:2], *rows(inside), *parts[2:], *rows(bottom)]
+    )
+
+
+@pytest.mark.parametrize("place", ["top", "bottom", "inside"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Nominal=6.35;USL=6.358;LSL=6.342",
+        "Lower limit=6.342;Design value=6.35;Upper Spec. Limit=6.358",
+        "Nominal=6.35;+Tol=0.008;-Tol=0.008",
+        "Nominal=6.35;Tol (+)=+0.008;Tol (-)=-0.008",
+        "Target=6.35;Upper tolerance=0.008;Lower tolerance=0.008",
+        "Nominal=6.35;Upper limit=0.008;Lower limit=-0.008",
+        "Nominal=6.35;Upper tol=6.358;Lower tol=6.342",
+        "Nominal=6.35;+Tol (µm)=8;-Tol (µm)=8",
+        "Nominal=6.35 mm;Tol ±=8 µm",
+        "Nominal=6.35;Tolerance=±0.008",
+        "Nominal=6.35;Tolerance=+0.008/-0.008",
+        "Nominal=6.35;Tolerance=+0.008;Tolerance=-0.008",
+        "Spec=Ø6.35 ± 0.008",
+        "Nominal=6.35;Spec=6.342 ~ 6.358",
+        "Nominal=6.35;Upper=6.358;Lower=6.342",
+        "Sollwert=6.35;Obergrenze=0.008;Untergrenze=-0.008",
+        "Nennmaß=6.35;Oberes Abmaß=0.008;Unteres Abmaß=-0.008",
+        "Soll=6.35;O.Tol=0.008;U.Tol=-0.008",
+        "Soll=6.35;obere Toleranzgrenze=6.358;UGW=6.342",
+        "設計値=6.35;上限公差=0.008;下限公差=-0.008",
+        "基準値=6.35;上限値=6.358;下限値=6.342",
+        "基準値 Nominal=6.35;規格上限 (USL)=6.358;規格下限 (LSL)=6.342",
+        "ค่าเป้าหมาย=6.35;ขีดจำกัดบน=6.358;ขีดจำกัดล่าง=6.342",
+        "ค่ากำหนด=6.35;ค่าเผื่อบน=0.008;ค่าเผื่อล่าง=-0.008",
+    ],
+)
+def test_limit_rows_give_the_limits_and_are_not_parts(rows, place):
+    file = read(table(**{place: rows}))
+    assert (numbers(file), limits(file, "Bore"), column(file, "Bore").doubts) == ({"Bore": BORE}, LIMITS, {})
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected", "doubts"),
+    [
+        ("Nominal=6.35;Max=6.358;Min=6.342", LIMITS, []),
+        ("Nominal=6.34;+Tol=0.02;-Tol=0", (6.34, 6.34, 6.36), []),
+        ("Nominal=6.34;+Tol=0.02;-Tol=+0.002", (6.34, 6.342, 6.36), []),
+        ("Nominal=6.36;+Tol=-0.002;-Tol=-0.018", (6.36, 6.342, 6.358), []),
+        ("Nominal=6.34;Upper tol=0.02;Lower tol=0.002", (6.34, 6.342, 6.36), ["limit_doubtful"]),
+        ("Nominal=6.35;USL=+0.008", (6.35, None, 6.358), []),
+        ("Nominal=6.35;LSL=2", (6.35, 2, None), []),
+        ("Spec=6.4 max", (None, None, 6.4), []),
+        ("USL=0.008;LSL=-0.008", (None, -0.008, 0.008), ["limit_doubtful"]),
+        ("+Tol=0.008;-Tol=0.008", (None, None, None), ["limit_ignored"]),
+        ("Nominal=6.35;Tolerance=0.008", (6.35, None, None), ["limit_ignored"]),
+        ("LSL=6.358;USL=6.342", (None, None, None), ["limit_ignored"]),
+        ("LSL=6.342;USL=6.3S8", (None, 6.342, None), ["limit_ignored"]),
+        ("Valore=6.35;USL=6.358;LSL=6.342", (None, 6.342, 6.358), ["rows_left_out"]),
+        ("Valore=6.35;+Tol=0.008;-Tol=0.008", LIMITS, ["rows_left_out", "limit_doubtful"]),
+        ("Valore=6.35;Sopra=6.358;Sotto=6.342", (None, None, None), ["rows_left_out"]),
+    ],
+)
+def test_limits_that_need_care(rows, expected, doubts):
+    file = read(table(top=rows))
+    assert (numbers(file), limits(file, "Bore"), [*column(file, "Bore").doubts]) == (
+        {"Bore": BORE},
+        expected,
+        doubts,
+    )
+
+
+@pytest.mark.parametrize("ids", [["P1", "P2", "P3", "P4"], [1, 2, 3, 4]])
+def test_one_unknown_label_does_not_disable_the_others(ids):
+    rows = [["Part", "Bore"], ["Valore", 6.35], ["USL", 6.358], ["LSL", 6.342], *zip(ids, BORE, strict=True)]
+    file = read(xlsx(Lot=rows))
+    assert (numbers(file)["Bore"], limits(file, "Bore")) == (BORE, (None, 6.342, 6.358))
+
+
+def test_units_and_limits_may_come_in_any_order_with_decimal_commas():
+    file = read("Part;B\nNominal;4,765\nUnit;mm\nUSL;4,77\nLSL;4,76\nP1;4,7651\nP2;4,7649\n")
+    assert (column(file, "B").unit, limits(file, "B"), numbers(file)) == (
+        "mm",
+        (4.765, 4.76, 4.77),
+        {"B": [4.7651, 4.7649]},
+    )
+
+
+def test_a_small_nominal_follows_the_rest_of_the_file():
+    file = read("Part,Bore,Gap\nNominal,6.35,0.02\nUSL,0.008,0.03\nLSL,-0.008,-0.01\nP1,6.351,0.021\n")
+    assert limits(file, "Gap") == (0.02, 0.01, 0.05)
+
+
+def test_values_that_are_deviations_keep_limits_that_are_deviations():
+    assert limits(read("Part,B\nNominal,6.35\nUSL,0.008\nLSL,-0.008\nP1,0.001\n"), "B") == (
+        None,
+        -0.008,
+        0.008,
+    )
+
+
+def test_limits_above_the_header_are_used_only_where_they_fit():
+    assert limits(read("USL,6.358\nLSL,6.342\nPart,Bore\nP1,6.351\nP2,6.352\n"), "Bore") == (
+        None,
+        6.342,
+        6.358,
+    )
+    assert limits(read("USL,6.358\nPart,Temp,Bore\nP1,21.5,6.351\nP2,21.4,6.352\n"), "Temp") == (
+        None,
+        None,
+        None,
+    )
+
+
+@pytest.mark.parametrize("header", ["Bore,LSL,USL", "Bore,Bore LSL,bore_upper_limit"])
+def test_limit_columns_give_the_limits(header):
+    file = read(header + "\n6.351,6.342,6.358\n6.352,6.342,6.358\n")
+    assert (limits(file, "Bore"), len(file.columns)) == ((None, 6.342, 6.358), 3)
+
+
+def test_where_limits_change_the_range_that_they_share_is_used_aloud():
+    file = read(table(top="USL=6.358;LSL=6.342") + table(top="USL=6.36;LSL=6.344"))
+    assert (numbers(file), limits(file, "Bore")) == ({"Bore": BORE * 2}, (None, 6.344, 6.358))
+    assert [*column(file, "Bore").doubts] == ["limits_differ"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_doubted"),
+    [
+        ("Mean=6.3499;Max=6.3512;Min=6.3488;Total=25.3997;Cpk=1.9;Std dev=0.0011", False),
+        ("Total=6.3501", True),
+        ("Speed=6.3501", True),
+        ("Master=6.3501", True),
+        ("# JIG-A=6.3501", True),
+    ],
+)
+def test_a_result_hears_of_rows_that_were_left_out_and_may_be_measurements(rows, is_doubted):
+    file = read(table(bottom=rows))
+    assert (numbers(file), "rows_left_out" in column(file, "Bore").doubts) == ({"Bore": BORE}, is_doubted)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Who,Time,B\nMax,09:00,1.5\nAnn,09:01,2.5\nBob,09:02,3.5\n",
+        "Program,Time,B\nJIG-A,,1.5\nJIG-A,09:01,2.5\nJIG-A,09:02,3.5\n",
+        "Serial,Time,B\nS1,,1.5\nS2,09:01,2.5\nS3,09:02,3.5\n",
+        "Serial,B\nS1,1.5\nS2,2.5\n,3.5\n",
+        "Side,B\nUpper,1.5\nMiddle,2.5\nLower,3.5\n",
+        "Who,Remark,B\nAnn,,1.5\nBob,ok,2.5\nCarl,ok,3.5\n",
+        "Lot,Who,B\nL1,Ann,1.5\n,,2.5\n,,3.5\n",
+        "Serial,B\nABC,1.5\nS2,2.5\nS3,3.5\n",
+    ],
+)
+def test_parts_with_unusual_labels_stay(text):
+    assert numbers(read(text)) == {"B": [1.5, 2.5, 3.5]}
+
+
+def test_limit_rows_are_found_far_down():
+    parts = "".join(f"JIG-A,09:00,6.35{n % 7}\n" for n in range(2500))
+    file = read(f"Program,Time,Bore\n{parts}Sopra,,6.358\n{parts}")
+    assert (len(numbers(file)["Bore"]), [*column(file, "Bore").doubts]) == (5000, ["rows_left_out"])
+
+
+@pytest.mark.parametrize("header", ["C,B", "B,C,D"])
+def test_a_second_header_with_other_columns_is_refused(header):
+    assert refusal(f"B,C\n1.5,7\n2.5,8\n3.5,9\n{header}\n7,1.5\n").code == "unclear_layout"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('x\n1.5\n""\n2.5\n3.5\n', [1.5, None, 2.5, 3.5]),
+        ("x\n1.5\n\n2.5\n3.5\n\n\n", [1.5, None, 2.5, 3.5]),
+        ('x\n""\n1.5\n""\n2.5\n""\n3.5\n""\n', [None, 1.5, None, 2.5, None, 3.5]),
+        ("x\n\n1.5\n\n2.5\n\n3.5\n", [1.5, 2.5, 3.5]),
+        ("x\n1\n2\n\n3\n4\n\n5\n6\n", [1, 2, 3, 4, 5, 6]),
+        (xlsx(Lot=[[None, "x"], [None, 1.5], [], [None, 2.5], [None, 3.5]]), [1.5, None, 2.5, 3.5]),
+    ],
+    ids=range(6),
+)
+def test_a_blank_in_one_column_keeps_its_row_unless_blanks_only_space_the_rows(text, expected):
+    file = read(text)
+    assert (numbers(file), codes(file)) == ({"x": expected}, [])
+
+
+def test_text_and_dates_keep_their_values():
+    file = read(
+        "Serial,Cavity,Date,B\n12345678901234567,1,04.05.2026,1.5\n12345678901234568,2A,,2.5\n007,2,05.05.2026,3\n"
+    )
+    assert [found.cells() for found in file.columns[:3]] == [
+        ["12345678901234567", "12345678901234568", "007"],
+        ["1", "2A", "2"],
+        ["04.05.2026", "", "05.05.2026"],
+    ]

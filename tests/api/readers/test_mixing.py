@@ -1,0 +1,47 @@
+"""Columns that seem to mix characteristics or streams."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from api.readers.characteristics.mixing import share_between_groups
+from tests.api.readers.files import column, read
+
+
+def doubts(label, names, step):
+    """Two groups whose means are `step` standard deviations apart."""
+    values = np.random.default_rng(3).normal(6.35, 0.001, 60) + np.arange(60) % 2 * step * 0.001
+    return column(
+        read(f"{label},B\n" + "".join(f"{names[n % 2]},{x:.5f}\n" for n, x in enumerate(values))), "B"
+    ).doubts
+
+
+@pytest.mark.parametrize(
+    ("label", "names", "step", "expected"),
+    [
+        ("Cavity", "12", 2, ["mixed_streams"]),
+        ("Machine", "AB", 2, ["mixed_streams"]),
+        ("Posizione", ["top", "bottom"], 3, ["mixed_characteristics"]),
+        ("Other", "11", 4000, ["mixed_characteristics"]),
+        ("Cavity", "12", 0, []),
+        ("Lot", "AB", 3, []),
+        ("Result", ["OK", "NG"], 3, []),
+    ],
+)
+def test_groups_that_differ_are_pointed_out(label, names, step, expected):
+    assert [*doubts(label, names, step)] == expected
+
+
+def test_the_doubt_names_its_column_so_that_a_request_can_settle_it():
+    assert "the values of column 'Cavity'" in doubts("Cavity", "12", 2)["mixed_streams"]
+
+
+@pytest.mark.parametrize("groups", [2, 8])
+def test_the_threshold_is_that_of_an_exact_f_test(groups):
+    random = np.random.default_rng(groups)
+    codes = np.arange(48) % groups
+    for step in np.linspace(0, 3, 40):
+        values = random.normal(size=48) + step * (codes % 2)
+        chance = stats.f_oneway(*(values[codes == code] for code in range(groups))).pvalue
+        if not 3e-4 < chance < 7e-4:
+            assert (share_between_groups(values, codes) > 0) == (chance < 5e-4)
