@@ -15,7 +15,7 @@ from multiprocessing import get_context
 import numpy as np
 import openpyxl
 
-from api.readers import read_file
+from api.readers import UploadedFile, read_files
 from schemas.datasets import ReadOptions
 
 SIZES = (100_000, 1_000_000)
@@ -73,7 +73,7 @@ def peak_megabytes() -> float:
 def measure(content: bytes, rows: int) -> tuple[float, float]:
     """Processor seconds and megabytes of one read, whose every value is checked."""
     megabytes, start = peak_megabytes(), time.process_time()
-    file = read_file(content, ReadOptions())
+    file = read_files([UploadedFile("", content)], ReadOptions())
     cost = time.process_time() - start, peak_megabytes() - megabytes
     np.testing.assert_array_equal(np.column_stack([column.values for column in file.columns]), values(rows))
     return cost

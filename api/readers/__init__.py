@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from api.readers.result import ReadFile
     from schemas.datasets import ReadOptions
 
-__all__ = ["MAX_FILES", "MAX_FILE_BYTES", "UnreadableFile", "UploadedFile", "read_file", "read_files"]
+__all__ = ["MAX_FILES", "MAX_FILE_BYTES", "UnreadableFile", "UploadedFile", "read_files"]
 
 
 def read_files(files: Sequence[UploadedFile], options: "ReadOptions") -> "ReadFile":
@@ -24,8 +24,3 @@ def read_files(files: Sequence[UploadedFile], options: "ReadOptions") -> "ReadFi
     from api.readers.read import read_upload  # only the processes that read files load the readers
 
     return read_upload(files, options)
-
-
-def read_file(content: bytes, options: "ReadOptions") -> "ReadFile":
-    """As `read_files`, for one file with no name."""
-    return read_files([UploadedFile("", content)], options)

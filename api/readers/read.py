@@ -121,7 +121,8 @@ def _check_layouts(read: ReadFile, first: ReadFile, first_name: str) -> None:
     characteristics = {c.name for c in named.found if isinstance(c, Column) and c.records is not None}
     if characteristics.isdisjoint(column.name for column in (first if named is read else read).found):
         raise mixed_files(
-            f"Its layout is {read.read_as.layout}, and that of {quoted(first_name)} is {first.read_as.layout}. "
+            f"Its layout is {read.read_as.layout}, and that of {quoted(first_name)} "
+            f"is {first.read_as.layout}. "
             "They have no characteristic in common. Remove one of them, or set layout."
         )
 
@@ -139,7 +140,10 @@ def _with_numbered_subgroups(read: ReadFile) -> ReadFile:
 
 def _idle_options(read: ReadFile, options: ReadOptions) -> Iterator[Notice]:
     if idle := [name for name, value in options if value is not None and getattr(read.read_as, name) is None]:
-        detail = f"These options do not apply to this {read.read_as.format} file, and were ignored: {listed(idle)}."
+        detail = (
+            f"These options do not apply to this {read.read_as.format} file, and were "
+            f"ignored: {listed(idle)}."
+        )
         yield Notice(code="option_ignored", detail=detail)
 
 
@@ -166,7 +170,9 @@ def _file_warnings(sources: Sequence[Source]) -> Iterator[Notice]:
     numbers = [[*map(int, _DIGITS.findall(source.name))] for source in sources]
     if len({_DIGITS.sub("0", source.name) for source in sources}) == 1 and numbers != sorted(numbers):
         detail = (
-            "The files were joined in the order of the upload, which is not the order of the numbers in their "
-            f"names: {first_few(quoted(source.name) for source in sources)}. Cp, Cpk and charts depend on the order."
+            "The files were joined in the order of the upload, which is not the "
+            "order of the numbers in their "
+            f"names: {first_few(quoted(source.name) for source in sources)}. Cp, Cpk and "
+            "charts depend on the order."
         )
         yield Notice(code="file_order", detail=detail)

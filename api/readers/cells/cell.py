@@ -53,7 +53,8 @@ _DATE_OR_TIME = re.compile(
     r"|\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?"
 )
 _NO_VALUE = re.compile(
-    r"#[A-Z/0]+[!?]|#N/?A|#+|-+|—|\?+|\*+|n[./]?a\.?|n\.?d\.?|null|none|nil|missing|err(or)?|[+-]?(nan|inf|infinity)"
+    r"#[A-Z/0]+[!?]|#N/?A|#+|-+|—|\?+|\*+|n[./]?a\.?|n\.?d\.?|null|none|nil|missing"
+    r"|err(or)?|[+-]?(nan|inf|infinity)"
     r"|overflow|over|ovl|ol",
     re.IGNORECASE,
 )

@@ -194,7 +194,8 @@ class Collector:
             return []
         detail = (
             f"Column {quoted(self.name)} cannot be analysed. It has {counted(count, 'number')} and "
-            f"{counted(self._others.total(), 'other cell')}. The first is at {self._where(*self._first_other)}."
+            f"{counted(self._others.total(), 'other cell')}. The first is at "
+            f"{self._where(*self._first_other)}."
         )
         return [Notice(code="mostly_text", detail=detail)]
 

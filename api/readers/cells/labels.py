@@ -77,7 +77,8 @@ _PLUS = r"\+|plus|pos(itive)?|プラス|บวก"
 _ROLES = Vocabulary(
     {
         Role.NOMINAL: "nom(inal)?(value|size|dim(ension)?)?|target(value)?|design(value)?|standardvalue"
-        "|basicsize|nenn(maß|wert)|soll(maß|wert)?|zielwert|(設計|基準|目標|公称|中心|狙い|呼び|図面)(値|寸法)"
+        "|basicsize|nenn(maß|wert)|soll(maß|wert)?|zielwert|(設計|基準|目標|公称"
+        "|中心|狙い|呼び|図面)(値|寸法)"
         "|ノミナル値?|名义值|标称值|(ค่า)?(เป้าหมาย|ออกแบบ)|(ค่า|ขนาด)(ที่)?(ระบุ|กำหนด|มาตรฐาน)",
         Role.LOWER_LIMIT: "lsl|ltl|ugw|usg|utg|mindestmaß|kleinstmaß|"
         + _limit_words(_LOWER, "下", "ล่าง|ต่ำ(สุด)?"),
@@ -88,7 +89,8 @@ _ROLES = Vocabulary(
         Role.UPPER_DEVIATION: f"[uo]tol|({_PLUS}){_DEVIATION}|{_DEVIATION}({_PLUS})|"
         + _deviation_words(_UPPER, "上", "บน"),
         Role.PLUS_MINUS: f"(±|plusminus){_TOLERANCE}?|{_TOLERANCE}±",
-        Role.TOLERANCE: f"{_TOLERANCE}|spec(s|ifications?)?|(spec)?limits|spezifikation|[規规]格値?|สเป[คก]|ข้อกำหนด",
+        Role.TOLERANCE: f"{_TOLERANCE}|spec(s|ifications?)?|(spec)?limits|spezifikation"
+        "|[規规]格値?|สเป[คก]|ข้อกำหนด",
         Role.MINIMUM: "min(imum)?(value|wert)?|最小[値值]?|(ค่า)?ต่ำสุด",
         Role.MAXIMUM: "max(imum)?(value|wert)?|最大[値值]?|(ค่า)?สูงสุด",
         Role.SUMMARY: "mean(value)?|average|avg|x(double)?bar|x̄|median|(grand|sub)?totals?|sum"
@@ -97,8 +99,10 @@ _ROLES = Vocabulary(
         "|平均[値值]?|合[计計]|標準偏差|标准差",
         Role.MAYBE_SUMMARY: r"range|spread|count|n|sd|std|ave|±?\d?(sigma|σ)|[cp]p|cp[lu]|[ul]cl|anzahl"
         "|範囲|レンジ|個数|(ค่า)?พิสัย|จำนวน",
-        Role.DETAIL: "(lot|batch|part|machine|order|job|drawing|serial|program|gauge|gage)(no|number|id|name)?"
-        "|operator|inspector|date|shift|rev(ision)?|version|(sample|sampling)(rate|size|interval)|samples|rows"
+        Role.DETAIL: "(lot|batch|part|machine|order|job|drawing|serial|program|gauge"
+        "|gage)(no|number|id|name)?"
+        "|operator|inspector|date|shift|rev(ision)?|version|(sample|sampling)(rate"
+        "|size|interval)|samples|rows"
         "|speed|rpm|temp(erature)?|humidity|records|points",
     }
 )

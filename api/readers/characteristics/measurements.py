@@ -211,7 +211,8 @@ def _pairing_doubts(
             ids = replace(table.part_ids, codes=table.part_ids.codes[rows]).cells()
             detail = (
                 f"{quoted(measured[index].column.name)} was measured more than once on part "
-                f"{first_few(map(quoted, dict.fromkeys(ids)))}. Every value was kept, as if it were a new part."
+                f"{first_few(map(quoted, dict.fromkeys(ids)))}. Every value was kept, "
+                "as if it were a new part."
             )
             doubts[index].append(Notice(code="repeated_parts", detail=detail))
     return doubts
@@ -219,7 +220,8 @@ def _pairing_doubts(
 
 def _unequal_count(piece: Piece, usual: int) -> Notice:
     detail = (
-        f"{quoted(piece.column.name)} has {counted(len(piece.records), 'row')}, and other characteristics have "
+        f"{quoted(piece.column.name)} has {counted(len(piece.records), 'row')}, and "
+        "other characteristics have "
         f"{usual:,}. No column names the parts, so values of different parts may be paired. Set part_column."
     )
     return Notice(code="parts_guessed", detail=detail)

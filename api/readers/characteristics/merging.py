@@ -1,4 +1,4 @@
-"""One characteristic from its pieces: the rows or the files in which it has one unit and one specification."""
+"""One characteristic from its pieces: the rows or files in which it has one unit and one set of limits."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -213,7 +213,10 @@ def _subgroups(columns: Sequence[Column]) -> Integers | None:
 
 def _unit_doubts(whole: Column, columns: Sequence[Column]) -> Iterator[Notice]:
     if whole.unit and any(not column.unit and not np.isnan(column.values).all() for column in columns):
-        detail = f"Some values of {quoted(whole.name)} have no unit. They were read as {whole.unit}, like the rest."
+        detail = (
+            f"Some values of {quoted(whole.name)} have no unit. They were read as "
+            f"{whole.unit}, like the rest."
+        )
         yield Notice(code="unit_guessed", detail=detail)
 
 

@@ -120,7 +120,8 @@ def share_between_groups(values: Floats, groups: Integers) -> float:
 def _split_doubt(name: str, split: _Split, is_read_as_it_stands: bool) -> Notice:
     """A request that picks or groups by the label drops the doubt. It finds the label by these words."""
     detail = (
-        f"{quoted(name)} differs with the values of column '{split.label}', which explain {split.share:.0%} of "
+        f"{quoted(name)} differs with the values of column '{split.label}', which "
+        f"explain {split.share:.0%} of "
         "its variance. To analyse one group, set data.where."
     )
     if meaning_of(split.label) == Meaning.STREAM or split.label == "file" or not is_read_as_it_stands:

@@ -236,7 +236,7 @@ class _Reading:
         )
 
     def _is_subtracted(self, lower: float, upper: float | None, role: Role) -> bool:
-        """Whether a positive lower deviation lies below the nominal. In a fit of +0.010/+0.002 it does not."""
+        """Whether a positive lower deviation lies below the nominal. In +0.010/+0.002 it does not."""
         if role in self._with_plus_sign:
             return False
         if upper is not None and lower >= upper:
@@ -248,7 +248,8 @@ class _Reading:
             return not is_signed
         is_subtracted = role == Role.MINUS_TOLERANCE and self._typical < (self._nominal or 0) + lower
         self.doubts.append(
-            f"the lower deviation {lower:g} has no sign. It was read as {-lower if is_subtracted else lower:+g}. "
+            f"the lower deviation {lower:g} has no sign. It was read as "
+            f"{-lower if is_subtracted else lower:+g}. "
             "If that is wrong, write its sign in the file."
         )
         return is_subtracted

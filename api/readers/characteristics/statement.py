@@ -24,8 +24,10 @@ _TOLERANCE_FORMS = [
         rf"{_NOMINAL}(?:±|\+/?-) ?(?P<PLUS_MINUS>{_NUMBER}) ?{_UNIT}",
         rf"(?P<UPPER_DEVIATION>[+-]{_NUMBER}|0) ?/ ?(?P<LOWER_DEVIATION>[+-]{_NUMBER}|0) ?{_UNIT}",
         rf"{_NOMINAL}(?P<UPPER_DEVIATION>\+{_NUMBER}) ?(?P<LOWER_DEVIATION>-{_NUMBER}) ?{_UNIT}",
-        rf"{_NOMINAL}(?P<UPPER_DEVIATION>[+-]{_NUMBER}|(?<= )0) ?/ ?(?P<LOWER_DEVIATION>[+-]{_NUMBER}|0) ?{_UNIT}",
-        rf"(?P<LOWER_LIMIT>[+-]?{_NUMBER})(?: - |-| ?(?:~|〜|\.{{2,3}}|to|bis) ?)(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
+        rf"{_NOMINAL}(?P<UPPER_DEVIATION>[+-]{_NUMBER}"
+        rf"|(?<= )0) ?/ ?(?P<LOWER_DEVIATION>[+-]{_NUMBER}|0) ?{_UNIT}",
+        rf"(?P<LOWER_LIMIT>[+-]?{_NUMBER})(?: - |-| ?(?:~|〜|\.{{2,3}}|to"
+        rf"|bis) ?)(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
         rf"{_AT_MOST} ?(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
         rf"{_AT_LEAST} ?(?P<LOWER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
         rf"(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT} ?(?:max\.?|以下)",

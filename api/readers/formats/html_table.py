@@ -75,7 +75,7 @@ def _padded(rows: list[Row]) -> Iterator[Row]:
 class _OpenTable:
     rows: list[Row] = field(default_factory=list)
     spans: dict[int, tuple[Cell, int]] = field(default_factory=dict)
-    """By column, a cell that reaches down from an earlier row, and the number of the last row that it fills."""
+    """By column, a cell that reaches down from an earlier row, and the last row that it fills."""
     attributes: dict[str, str] | None = None
     """Of the cell that is open."""
     text: str = ""
@@ -105,7 +105,7 @@ class _OpenTable:
 
 
 def _tables(page: str) -> Iterator[list[Row]]:
-    """The rows of each table, in the order in which the tables end. End tags of rows and cells are optional."""
+    """The rows of each table, in the order in which the tables end. Rows and cells need no end tags."""
     open_tables: list[_OpenTable] = []
     cell_count = 0
     for text, tag, attributes in _tags(page):
@@ -133,7 +133,7 @@ def _tables(page: str) -> Iterator[list[Row]]:
 
 
 def _tags(page: str) -> Iterator[tuple[str, str, str]]:
-    """For each tag: the text before it, its name in lower case (after "/" for an end tag), and its attributes."""
+    """For each tag: the text before it, its name in lower case (as "td" or "/td"), and its attributes."""
     position = 0
     while match := _TAG.search(page, position):
         name = match[1] or match[2] + match[3].lower()

@@ -30,7 +30,8 @@ from schemas.datasets.dataset import DecimalMark
 _TITLES = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        r"(?:DIM|MERKMAL)\s+(?P<id>[^=]+?)\s*=(?P<about>.*?)(?:\b(?:UNITS|EINHEIT(?:EN)?)\s*=\s*(?P<unit>\w+).*)?",
+        r"(?:DIM|MERKMAL)\s+(?P<id>[^=]+?)\s*=(?P<about>.*?)(?:\b(?:UNITS"
+        r"|EINHEIT(?:EN)?)\s*=\s*(?P<unit>\w+).*)?",
         r"\W*(?P<unit>MM|IN|INCH|DEG)\s+(?P<id>\S+)\s+-\s(?P<about>.*)",
         r"(?P<id>\S+)\s*=(?P<about>.*?)\bUNITS\s*=\s*(?P<unit>\w+).*",
         r"(?P<id>\S+)\s+(?P<about>(?:\S+\s+){0,3})(?P<unit>MM|IN)\b.*",
@@ -102,7 +103,7 @@ def read_pcdmis(source: Source) -> ReadFile:
     found, strays = _measurements(source.text.lines())
     if not found:
         raise UnreadableFile(code="no_numbers", detail="The PC-DMIS report has no measured values.")
-    columns = _Measurement(*zip(*found, strict=True))._asdict()
+    columns = dict(zip(_Measurement._fields, zip(*found, strict=True), strict=True))
     mark: DecimalMark = "," if any("," in str(value) for value in columns["value"]) else "."
     serials = Coded.of(columns["serial"])
     has_parts = found[0].part != found[-1].part or bool(found[0].serial)
@@ -133,7 +134,7 @@ def read_pcdmis(source: Source) -> ReadFile:
 
 
 def _signed(found: Sequence[_Measurement]) -> list[str]:
-    """-TOL is a magnitude, and a negative one lies above the nominal. A setting shows them all signed instead."""
+    """-TOL is a magnitude, and if negative lies above the nominal. If most are negative, all are signed."""
     sizes = [rough_value(own.minus) for own in found]
     if sum(size < 0 for size in sizes) > sum(size > 0 for size in sizes):
         signs = ["+" if size > 0 else "-" for size in sizes]

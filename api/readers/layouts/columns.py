@@ -154,7 +154,10 @@ def _finish(
         else:
             warnings += notices
             if len(collector.first_word) > 1 and is_unit(collector.first_word):
-                detail = f"The units in column {quoted(column.name)} are not used for other columns. Give data.units."
+                detail = (
+                    f"The units in column {quoted(column.name)} are not used for other "
+                    "columns. Give data.units."
+                )
                 warnings.append(Notice(code="unit_column", detail=detail))
         columns.append(column)
     return columns, warnings

@@ -92,7 +92,10 @@ class NamedTable:
         names = [found.title.name for found in self.fields]
         name = find_name(wanted, names)
         if name is None:
-            detail = f"{option}: there is no column {quoted(wanted)}. The columns are {first_few(map(quoted, names))}."
+            detail = (
+                f"{option}: there is no column {quoted(wanted)}. The columns are "
+                f"{first_few(map(quoted, names))}."
+            )
             raise UnreadableFile(code="unknown_column", detail=detail)
         return self.fields[names.index(name)]
 

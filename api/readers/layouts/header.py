@@ -10,6 +10,7 @@ from typing import NamedTuple
 from api.readers.cells.cell import (
     Cell,
     Row,
+    cell_at,
     is_date,
     is_empty,
     is_number,
@@ -18,7 +19,7 @@ from api.readers.cells.cell import (
     stands_for_number,
     text_of,
 )
-from api.readers.cells.labels import Role, role_of
+from api.readers.cells.labels import LIMIT_ROLES, Role, role_of
 from api.readers.limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
 from schemas.datasets.heading import Heading, is_unit, split_unit
 from schemas.datasets.units import conversion_factor
@@ -112,10 +113,22 @@ def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | 
         if coverage < most:
             continue
         is_tie = best is not None and coverage == most
-        if not (is_tie and (is_unit_row(row) or _is_damaged_data(row, head[among.stop], columns))):
+        if not (
+            is_tie
+            and (
+                is_unit_row(row)
+                or _is_limit_row(row, columns)
+                or _is_damaged_data(row, head[among.stop], columns)
+            )
+        ):
             best = index
             most = coverage
     return best
+
+
+def _is_limit_row(row: Row, columns: set[int]) -> bool:
+    """As "Tolerance, ±0.01" is, though it has no plain number."""
+    return role_of(row) in LIMIT_ROLES and any("0" in shape_of(cell_at(row, column)) for column in columns)
 
 
 def _coverage(row: Row, columns: set[int]) -> int:

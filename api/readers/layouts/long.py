@@ -56,7 +56,7 @@ def read_long(named: NamedTable, is_asked: bool) -> ReadFile | None:
         limits=limit_columns(limits),
         is_signed=True if is_calypso(named) else None,
         natural_boundaries=_natural_boundaries(named),
-        part_ids=part and part.cells.text,
+        part_ids=part.cells.text if part else None,
         scopes=[
             found.cells.text.codes for found in named.meaning(Meaning.LOT, Meaning.STREAM, Meaning.OPERATOR)
         ],
@@ -79,7 +79,7 @@ def _is_context(found: Field) -> bool:
 
 
 def _with_merged_cells_filled(named: NamedTable, columns: LongColumns) -> NamedTable:
-    """A sheet may give a part's serial and time, or a characteristic's name, only in the first of its rows."""
+    """A sheet may give a part's serial, or a characteristic's name, only in the first of its rows."""
     has_value = ~columns.value.cells.where(map(is_empty, columns.value.cells.cells))
     fields = list(named.fields)
     for key in (columns.part, columns.name):
@@ -162,7 +162,7 @@ def _tells_apart(names: TextColumn, longer: TextColumn, qualifier: Field, part: 
         return is_first_use and qualifier.title.meaning == Meaning.KIND
     before = np.count_nonzero(occurrences(combined(part.cells.text.codes, names.codes)))
     after = np.count_nonzero(occurrences(combined(part.cells.text.codes, longer.codes)))
-    return 2 * after < before and (not is_first_use or len(part.cells.text.texts) == 1)
+    return bool(2 * after < before) and (not is_first_use or len(part.cells.text.texts) == 1)
 
 
 def _values(named: NamedTable, value: Field) -> Coded:
@@ -185,7 +185,7 @@ def _natural_boundaries(named: NamedTable) -> dict[str, Booleans]:
 
 
 def _short_rows(named: NamedTable, value: Field) -> list[Notice]:
-    """Rows may leave out their empty last cells. That is only doubtful if a value or a limit is among them."""
+    """Rows may leave out their empty last cells. That is doubtful if a value or a limit is among them."""
     needed = max(
         found.title.position for found in (value, *named.limit_fields(), *named.meaning(Meaning.UNIT))
     )

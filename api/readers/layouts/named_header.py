@@ -132,7 +132,8 @@ def _fits_rows_below(table: Table, index: int) -> bool:
 
 def _header(table: Table, row: int) -> NamedHeader:
     head = table.head
-    cells = head[row - 1] if row else [""] * max(map(len, head))
+    empty: Row = [""]
+    cells = head[row - 1] if row else empty * max(map(len, head))
     skipped = row if row else table.start.skipped
     below = head[skipped] if row and skipped < len(head) else []
     units: Row = []
@@ -192,7 +193,7 @@ def _merged(top: Row, below: Row) -> Row:
 
 
 def looks_transposed(header: NamedHeader, rows: Sequence[Row]) -> bool:
-    """With no known word: rows with names, columns with numbers, and rows that differ far more than columns."""
+    """With no known word: rows with names, columns with numbers, and rows that differ far more."""
     parts = [
         title.position - 1 for title in header.titles if numbered_headings([title.text]) and not title.role
     ]

@@ -1,4 +1,4 @@
-"""Doubts about one column: numbers that were left out and may be measurements, or were kept and may not be."""
+"""Doubts about numbers that were left out and may be measurements, or were kept and may not be."""
 
 import math
 import re

@@ -94,11 +94,12 @@ def _part_columns(named: NamedTable, name: Field) -> tuple[list[Field], list[Not
         core = [found for found in unsure if _is_like(found, unsure)]
     others = [found for found in candidates if found not in core and _is_like(found, core)]
     parts = [found for found in candidates if found in core or (found in others and found in numbered)]
-    unsure = [quoted(found.title.name) for found in others if found not in parts]
-    if not unsure:
+    doubtful = [quoted(found.title.name) for found in others if found not in parts]
+    if not doubtful:
         return parts, []
     detail = (
-        f"These columns were left out because their headings are not like those of the parts: {first_few(unsure)}. "
+        "These columns were left out because their headings are not like those of the "
+        f"parts: {first_few(doubtful)}. "
         "If they are parts, number their headings."
     )
     return parts, [Notice(code="columns_left_out", detail=detail)]
@@ -156,7 +157,8 @@ def _is_transposed(named: NamedTable, name: Field, parts: Sequence[Field]) -> bo
         return False
     if meaning is None and name.title.text and not all(_is_called_a_part(part.title.text) for part in parts):
         raise unclear_layout(
-            f"The rows may be characteristics that column {quoted(name.title.name)} names, or they may be parts. "
+            f"The rows may be characteristics that column {quoted(name.title.name)} "
+            "names, or they may be parts. "
             "Set layout to transposed if each row is a characteristic, or to columns if each row is a part."
         )
     return True

@@ -123,7 +123,10 @@ def _specified(
     guess = specified(column, _statement([*block, nominal], index, column, mark), convention)
     if guess.doubts != column.doubts:
         return found
-    detail = f"{quoted(column.name)}: row {nominal} was read as the nominal, so the limits are {Specification.of(guess)}."
+    detail = (
+        f"{quoted(column.name)}: row {nominal} was read as the nominal, so the limits "
+        f"are {Specification.of(guess)}."
+    )
     return guess.doubted([Notice(code="limit_doubtful", detail=detail)])
 
 

@@ -98,7 +98,8 @@ def test_html_tables(text):
 
 def test_merged_html_cells_keep_the_columns_in_line():
     file = read(
-        "<table><tr><td colspan=3>Title<tr><td>Lot<td>B<td>C<tr><td rowspan=2>L7<td>1.5<td>7<tr><td>2.5</table>"
+        "<table><tr><td colspan=3>Title<tr><td>Lot<td>B<td>C<tr><td "
+        "rowspan=2>L7<td>1.5<td>7<tr><td>2.5</table>"
     )
     assert (numbers(file), column(file, "Lot").cells()) == (LOT, ["L7", "L7"])
 

@@ -110,7 +110,8 @@ class Characteristic:
         if self.values and earlier != content:
             if key in (Key.NAME, Key.NUMBER, Key.UNIT):
                 raise damaged(
-                    f"Line {line} changes characteristic {self.index} from {quoted(earlier)} to {quoted(content)} "
+                    f"Line {line} changes characteristic {self.index} from "
+                    f"{quoted(earlier)} to {quoted(content)} "
                     "after its values. If files were joined, each must begin with its K0100 line."
                 )
             if key in SIZE_KEYS and number_in(earlier) != number_in(content):

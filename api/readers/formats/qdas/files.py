@@ -115,7 +115,10 @@ def _owner(index: int, sources: Sequence[Source], described: Sequence[int], valu
     if len(described) == len(values):
         return described[values.index(index)]
     if index < described[0]:
-        detail = f"It is not clear which DFD file describes {quoted(sources[index].name)}. Give the two the same name."
+        detail = (
+            f"It is not clear which DFD file describes {quoted(sources[index].name)}. "
+            "Give the two the same name."
+        )
         raise UnreadableFile(code="mixed_files", detail=detail)
     return max(own for own in described if own < index)
 

@@ -167,7 +167,8 @@ class Section:
 
     def _surplus(self, number: int, what: str) -> Exception:
         return damaged(
-            f"Line {number} has {what}, but K0100 declares {counted(self._declared_count, 'characteristic')}. "
+            f"Line {number} has {what}, but K0100 declares "
+            f"{counted(self._declared_count, 'characteristic')}. "
             "It is not clear which value belongs to which. Export the file again."
         )
 
@@ -179,13 +180,22 @@ class Section:
     def warnings(self) -> Iterator[Notice]:
         found = len(self._characteristics)
         if self._declared_count > found:
-            detail = f"The file may be cut off: K0100 declares {self._declared_count} characteristics, and it has {found}."
+            detail = (
+                f"The file may be cut off: K0100 declares {self._declared_count} "
+                f"characteristics, and it has {found}."
+            )
             yield Notice(code="possibly_truncated", detail=detail)
         if self._short_lines:
-            detail = f"These lines have too few values, so the last were read as empty: {first_few(self._short_lines)}."
+            detail = (
+                "These lines have too few values, so the last were read as empty: "
+                f"{first_few(self._short_lines)}."
+            )
             yield Notice(code="short_rows", detail=detail)
         if attributes := [quoted(found.name) for found in self.characteristics if found.is_attribute]:
-            detail = f"These are counts or classes, not measurements, and cannot be analysed: {first_few(attributes)}."
+            detail = (
+                "These are counts or classes, not measurements, and cannot be analysed: "
+                f"{first_few(attributes)}."
+            )
             yield Notice(code="attribute_characteristics", detail=detail)
 
 

@@ -46,7 +46,10 @@ def read_section(section: Section, names: Sequence[str], read_as: ReadAs) -> Rea
     records = as_records(pieces, labels, parts)
     read_as = read_as.model_copy(update={"rows": max(map(len, places))})
     read = ReadFile(read_as, records.columns, [*section.warnings()], records.parts)
-    detail = f"These lines were left out because they are neither K-fields nor values: {first_few(section.strange_lines)}."
+    detail = (
+        "These lines were left out because they are neither K-fields nor values: "
+        f"{first_few(section.strange_lines)}."
+    )
     return read.doubted([Notice(code="rows_left_out", detail=detail)] if section.strange_lines else [])
 
 
@@ -86,7 +89,7 @@ def _labels(
     pieces: Sequence[Piece],
     parts: Integers,
 ) -> Labels:
-    """A characteristic that never gives a fact takes it from its part: many gauges write it once in a line."""
+    """A characteristic that never gives a fact takes its part's. Many gauges write it once in a line."""
     codes = text.codes.copy()
     filled = np.flatnonzero(codes != EMPTY)
     of_part = np.full(parts.max(initial=0) + 1, EMPTY)
@@ -97,7 +100,7 @@ def _labels(
         if key not in own and is_unanimous:
             codes[piece.records] = of_part[parts[piece.records]]
     labels = Labels(text.name, codes, text.texts, kind="date" if key == Key.TIME else "text")
-    missing = np.count_nonzero(of_part == EMPTY)
+    missing = int(np.count_nonzero(of_part == EMPTY))
     if not missing or key == Key.TIME:
         return labels
     detail = (

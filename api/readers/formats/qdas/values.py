@@ -116,7 +116,10 @@ def _with_limits(column: Column, found: Characteristic) -> Column:
         column = column.doubted([limit_ignored(column.name, why)])
         limits = {}
     if found.changed_in_line is not None:
-        detail = f"The limits of {quoted(column.name)} change in line {found.changed_in_line}. The last ones are used."
+        detail = (
+            f"The limits of {quoted(column.name)} change in line "
+            f"{found.changed_in_line}. The last ones are used."
+        )
         column = column.doubted([Notice(code="limits_differ", detail=detail)])
     return Specification(
         None if math.isnan(nominal) else nominal, limits.get("lower"), limits.get("upper")

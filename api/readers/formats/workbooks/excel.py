@@ -1,4 +1,4 @@
-"""Excel workbooks of the xlsx and xlsb kinds, read by calamine, once a survey has shown that they are safe to load."""
+"""Excel's xlsx and xlsb workbooks, read by calamine, once a survey has shown them safe to load."""
 
 import io
 from collections.abc import Iterator, Sequence

@@ -45,7 +45,10 @@ def _what_it_is(content: bytes, fault: str) -> str:
     what = next(
         (name for stream, name in _OTHER_DOCUMENTS.items() if stream.encode("utf-16-le") in content), None
     )
-    return f"This is {what or 'a document that is not a workbook'}, which cannot be read. Export its table as CSV or xlsx."
+    return (
+        f"This is {what or 'a document that is not a workbook'}, which cannot be read. "
+        "Export its table as CSV or xlsx."
+    )
 
 
 def _rows(book: xlrd.Book, name: str) -> Iterator[Row]:
