@@ -120,7 +120,7 @@ def ods(**sheets):
 
     rest = '<table:table-cell table:number-columns-repeated="16000"/></table:table-row>'
     tables = [
-        f'<table:table table:name="{name}" table:style-name="{"hidden" if name.startswith("_") else "shown"}">'
+        f'<table:table table:name="{name}" table:style-name="{"hidden" if name[0] == "_" else "shown"}">'
         + "".join(f"<table:table-row>{''.join(map(cell, row))}{rest}" for row in rows)
         + f'<table:table-row table:number-rows-repeated="1048000">{rest}</table:table>'
         for name, rows in sheets.items()
@@ -171,8 +171,8 @@ def xlsb(**sheets):
     parts["xl/workbook.bin"] = xlsb_record(131) + book + xlsb_record(144) + xlsb_record(132)
     parts["xl/_rels/workbook.bin.rels"] = b"<Relationships>" + links + b"</Relationships>"
     parts["_rels/.rels"] = (
-        '<Relationships><Relationship Id="r1" Target="xl/workbook.bin" Type="http://schemas.openxmlformats.org'
-        '/officeDocument/2006/relationships/officeDocument"/></Relationships>'
+        '<Relationships><Relationship Id="r1" Target="xl/workbook.bin" Type="http://'
+        'schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"/></Relationships>'
     )
     return zipped(parts)
 

@@ -201,8 +201,8 @@ def test_a_blank_in_one_column_keeps_its_row_unless_blanks_only_space_the_rows(t
 
 def test_text_and_dates_keep_their_values():
     file = read(
-        "Serial,Cavity,Date,B\n12345678901234567,1,04.05.2026,1.5\n12345678901234568,2A,,2.5\n007,2,05.05.2026,3\n"
-        "Serial,Cavity,Date,B\n12345678901234567,1,04.05.2026,1.5\n12345678901234568,2A,,2.5\n007,2,05.05.2026,3\n"
+        "Serial,Cavity,Date,B\n12345678901234567,1,04.05.2026,1.5\n"
+        "12345678901234568,2A,,2.5\n007,2,05.05.2026,3\n"
     )
     assert [found.cells() for found in file.columns[:3]] == [
         ["12345678901234567", "12345678901234568", "007"],
