@@ -1,8 +1,10 @@
 """Every analysis, from request to report, through `hddmech serve`."""
 
+import base64
 import csv
 import io
 import json
+import re
 from datetime import datetime, timedelta
 from xml.etree import ElementTree
 
@@ -21,10 +23,14 @@ def test_example_runs_and_every_link_works(api, name):
     CATALOG[name].result.model_validate(job["result"])
     assert CATALOG[name].request.model_validate(job["request"]).model_dump(mode="json") == job["request"]
     links = job["links"]
-    assert job["id"] in api.get(links["report"]).text
-    assert links["plots"]
-    for plot in links["plots"].values():
-        assert ElementTree.fromstring(api.get(plot["svg"]).content).tag.endswith("svg")
+    report = api.get(links["report"]).text
+    assert job["id"] in report
+    # Drawing is slow, and the report draws every plot, so only one is asked for again.
+    figures = re.findall(r"data:image/svg\+xml;base64,([^\"]+)", report)
+    assert len(figures) == len(links["plots"]) > 0
+    assert all(ElementTree.fromstring(base64.b64decode(svg)).tag.endswith("svg") for svg in figures)
+    plot = next(iter(links["plots"].values()))
+    assert api.get(plot["svg"]).content == base64.b64decode(figures[0])
     assert api.get(plot["png"]).content.startswith(b"\x89PNG")
     for path in links["tables"].values():
         rows = list(csv.reader(io.StringIO(api.get(path).text)))
