@@ -1,6 +1,8 @@
 """`hddmech health`. A container runs it every few seconds, so each check imports only what it uses."""
 
+import atexit
 import base64
+import gc
 import http.client
 import json
 import os
@@ -23,6 +25,8 @@ def health(
     queue: Annotated[QueueName | None, typer.Option(help="Instead, check this machine's worker.")] = None,
 ) -> None:
     """Exit with 0 if the API or a worker is healthy, and with 1 if it is not."""
+    gc.disable()  # the process ends in a moment, and collecting would slow its imports
+    atexit.register(gc.freeze)  # nor need it collect when it ends
     if queue is None:
         _check_api(url.rstrip("/") + ("/readyz" if ready else "/healthz"))
     else:
