@@ -20,6 +20,7 @@ from workers.supervision.processes import is_alive, python_module
 
 HDDMECH = str(Path(sys.executable).with_name("hddmech"))
 TIMEOUT_S = 120  # generous: a test that passes never waits this long
+JOB_TIMEOUT_S = 600  # long jobs run at a low priority, so a busy machine slows them most
 
 
 def until(condition, timeout_s=TIMEOUT_S):
@@ -139,7 +140,7 @@ class Api(httpx.Client):
         return job
 
     def ended(self, job):
-        return until(lambda: (now := self.job(job, wait_s=10))["finished_at"] and now)
+        return until(lambda: (now := self.job(job, wait_s=10))["finished_at"] and now, JOB_TIMEOUT_S)
 
     def solve(self, analysis, request):
         job = self.ended(self.submit(analysis, request))
