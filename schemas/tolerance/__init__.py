@@ -1,4 +1,4 @@
-"""Tolerance stacks: analysis, regression on measured parts, process capability and allocation."""
+"""Tolerance stacks (analyze, regress, allocate) and measured parts (capability, inspect, gauge)."""
 
 from schemas.tolerance.allocate import (
     AllocatedTolerance,
@@ -20,10 +20,15 @@ from schemas.tolerance.analyze import (
 )
 from schemas.tolerance.capability import (
     ControlLimits,
+    DistributionFit,
     NormalityTest,
+    RunRuleSignal,
+    SpreadChart,
     ToleranceCapabilityRequest,
     ToleranceCapabilityResult,
 )
+from schemas.tolerance.correlation import StackCorrelation
+from schemas.tolerance.dimension import StackDimension
 from schemas.tolerance.figures import (
     AnalysisOfVariance,
     GapEquation,
@@ -32,14 +37,23 @@ from schemas.tolerance.figures import (
     RejectRate,
     VarianceSource,
 )
+from schemas.tolerance.gauge import (
+    GaugeComponent,
+    GaugeVarianceSource,
+    ToleranceGaugeRequest,
+    ToleranceGaugeResult,
+)
+from schemas.tolerance.inspect import InspectedCharacteristic, ToleranceInspectRequest, ToleranceInspectResult
+from schemas.tolerance.limits import ToleranceLimits
 from schemas.tolerance.regress import (
     DimensionDrift,
     DrawingComparison,
     GapComparison,
+    RegressionOutlier,
     ToleranceRegressRequest,
     ToleranceRegressResult,
 )
-from schemas.tolerance.stack import StackDimension, ToleranceLimits, ToleranceStack
+from schemas.tolerance.stack import ToleranceStack
 
 __all__ = [
     "AllocatedTolerance",
@@ -48,15 +62,23 @@ __all__ = [
     "AnalysisOfVariance",
     "ControlLimits",
     "DimensionDrift",
+    "DistributionFit",
     "DrawingComparison",
     "GapComparison",
     "GapEquation",
     "GapRange",
     "GapRegression",
+    "GaugeComponent",
+    "GaugeVarianceSource",
+    "InspectedCharacteristic",
     "NormalityTest",
+    "RegressionOutlier",
     "RejectRate",
+    "RunRuleSignal",
+    "SpreadChart",
     "StackChartRow",
     "StackContribution",
+    "StackCorrelation",
     "StackDimension",
     "StackMonteCarlo",
     "StackQuantile",
@@ -68,6 +90,10 @@ __all__ = [
     "ToleranceAnalyzeResult",
     "ToleranceCapabilityRequest",
     "ToleranceCapabilityResult",
+    "ToleranceGaugeRequest",
+    "ToleranceGaugeResult",
+    "ToleranceInspectRequest",
+    "ToleranceInspectResult",
     "ToleranceLimits",
     "ToleranceProcess",
     "ToleranceRegressRequest",

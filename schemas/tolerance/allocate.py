@@ -2,19 +2,19 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from schemas.base import Input, Output, Request, Result, about, nearest_name, refuse
+from schemas.tolerance.dimension import StackDimension
 from schemas.tolerance.figures import GapRange, RejectRate
-from schemas.tolerance.stack import (
-    LARGEST,
-    MAX_DIMENSIONS,
-    MeasuredStack,
-    StackDimension,
-    ToleranceLimits,
-    ToleranceStack,
-)
+from schemas.tolerance.limits import LARGEST, ToleranceLimits
+from schemas.tolerance.stack import MAX_DIMENSIONS, MeasuredStack, ToleranceStack
 
+BandAnchor = Literal["centre", "lower", "upper"]
+
+MAX_BRANCHES = 64
+"""How many choices among the operands of min() and max() an allocation tries."""
 _FINEST = 1e-12
 
 
@@ -42,9 +42,19 @@ class ToleranceProcess(Input):
     dimension: Annotated[str, about("The dimension's name.", "B", min_length=1, max_length=200)]
     min_tolerance: Annotated[float, about("The tightest ± it can hold.", 0.002, ge=_FINEST, le=LARGEST)]
     max_tolerance: Annotated[float, about("The loosest ± allowed.", 0.02, ge=_FINEST, le=LARGEST)]
-    cost_coefficient: Annotated[float, about("In any currency.", 0.004, ge=1e-24, le=1e24)] = 1.0
+    cost_coefficient: Annotated[
+        float, about("The cost at a tolerance of 1, in any currency.", 0.004, ge=1e-24, le=1e24)
+    ] = 1.0
     cost_exponent: Annotated[float, about("How fast cost rises with precision.", 1, ge=0.05, le=6)] = 1.0
     fixed_cost: Annotated[float, about("The cost that no tolerance changes.", 0.1, ge=0, le=LARGEST)] = 0.0
+    keep: Annotated[
+        BandAnchor | None,
+        about(
+            "What stays in place as the band changes: its centre, its lower edge or its upper edge. The "
+            "default is the centre. But a band with an edge at a size of 0, like a burr's, keeps it.",
+            "lower",
+        ),
+    ] = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -54,23 +64,28 @@ class ToleranceProcess(Input):
 
 
 def _check_process(index: int, process: ToleranceProcess, dimension: StackDimension) -> None:
-    at, offset = ("processes", index), abs(sum(dimension._deviations())) / 2
+    at = ("processes", index)
+    offset = abs(sum(dimension.deviations())) / 2
+    if dimension.zone is not None and process.keep not in (None, "centre"):
+        refuse((*at, "keep"), "A zone is always centred. To keep an edge, give the dimension deviations.")
     if dimension.distribution == "measured":
         refuse((*at, "dimension"), "It is measured, so its spread does not follow its tolerance.")
     if dimension.distribution == "screened_normal" and process.min_tolerance < abs(dimension.mean_shift):
-        refuse((*at, "min_tolerance"), "It would screen out the shifted mean.")
+        refuse((*at, "min_tolerance"), "At this tolerance the shifted mean would be outside the band.")
     if process.min_tolerance < 1e-6 * offset:
-        refuse((*at, "min_tolerance"), "It vanishes beside the deviations. Move the nominal into the band.")
+        refuse(
+            (*at, "min_tolerance"), "It is too small beside the deviations. Move the nominal into the band."
+        )
     if 2 * (offset + process.max_tolerance) > LARGEST:
         refuse((*at, "max_tolerance"), f"The band would reach past {LARGEST / 2:g}.")
 
 
 class ToleranceAllocateRequest(MeasuredStack, Request):
-    """A stack whose bands may be widened or narrowed about their centres."""
+    """A stack whose bands may be widened or narrowed."""
 
     limits: Annotated[ToleranceLimits, about("The gap's limits.", {"lower": 0.1, "upper": 0.129})]
     target: Annotated[
-        AllocationTarget, about("How they are to be met.", {"method": "reject_rate", "reject_ppm": 100})
+        AllocationTarget, about("How the limits must be met.", {"method": "reject_rate", "reject_ppm": 100})
     ] = AllocationTarget()
     processes: Annotated[
         list[ToleranceProcess],
@@ -91,28 +106,46 @@ class ToleranceAllocateRequest(MeasuredStack, Request):
         for index, (name, process) in enumerate(zip(names, self.processes, strict=True)):
             at = ("processes", index, "dimension")
             if name not in by_name:
-                refuse(at, f"No such dimension. Did you mean '{nearest_name(name, [*by_name])}'?")
+                refuse(at, f"There is no such dimension. Did you mean '{nearest_name(name, [*by_name])}'?")
             if name in names[:index]:
                 refuse(at, f"'{name}' has two processes.")
             _check_process(index, process, by_name[name])
         if self.target.method == "reject_rate" and not self._stays_linear():
             refuse(
                 "expression",
-                "A reject-rate target needs a linear stack. Use the worst_case target, or give as "
-                "sensitivities the slopes in the chart of tolerance/analyze and check the answer there.",
+                "A reject-rate target needs a linear stack. Use the worst_case target. Or take the slopes "
+                "from the chart of tolerance/analyze as sensitivities, and check the answer there.",
             )
+        return self
+
+    @model_validator(mode="after")
+    def _reject_rate_can_follow_the_correlations(self) -> Self:
+        if self.target.method != "reject_rate":
+            return self
+        shaped = {one.name: one.distribution for one in self.dimensions if one.distribution != "normal"}
+        for index, correlation in enumerate(self.correlations):
+            for name in correlation.dimensions:
+                if name in shaped and correlation.coefficient:
+                    refuse(
+                        ("correlations", index),
+                        f"A reject-rate target can follow only correlations of normal dimensions, and "
+                        f"'{name}' is {shaped[name]}. Use the worst_case target, or make it normal.",
+                    )
         return self
 
     def _stays_linear(self) -> bool:
         """Whether the stack is linear once every dimension with a process varies."""
         free = {process.dimension for process in self.processes}
-        program = self._program()
-        return program is None or program.is_linear([d._varies() or d.name in free for d in self.dimensions])
+        program = self.program()
+        return program is None or program.is_linear([d.varies() or d.name in free for d in self.dimensions])
 
     def estimated_seconds(self) -> float:
         if self.target.method == "worst_case":
-            return 0.01 + 0.003 * len(self.dimensions) + 10 * self._search_seconds()
-        return 0.02 + (25 + len(self.processes)) * self._convolution_seconds()
+            program = self.program()
+            kinks = sum(step.function in (np.minimum, np.maximum) for step in program.steps) if program else 0
+            searches = 10 + 2 * min(2**kinks, MAX_BRANCHES)
+            return 0.01 + 0.003 * len(self.dimensions) + searches * self.search_seconds()
+        return 0.02 + (25 + len(self.processes)) * self.convolution_seconds()
 
 
 class AllocatedTolerance(Output):
@@ -120,10 +153,13 @@ class AllocatedTolerance(Output):
 
     name: Annotated[str, about("The dimension.", "B")]
     tolerance: Annotated[float, about("The ± value about the centre of its band.", 0.0061)]
-    upper_deviation: Annotated[float, about("The same band from the nominal, for the drawing.", 0.0086)]
-    lower_deviation: Annotated[float, about("The same band from the nominal, for the drawing.", -0.0036)]
+    upper_deviation: Annotated[float, about("The upper edge of the band, from the nominal.", 0.0086)]
+    lower_deviation: Annotated[float, about("The lower edge of the band, from the nominal.", -0.0036)]
     cost: Annotated[float, about("What it costs.", 0.66)]
     bound: Annotated[Literal["min", "max"] | None, about("The bound of the process it is at, if any.", "min")]
+    kept: Annotated[BandAnchor, about("What stayed in place: the band's centre or an edge.", "centre")] = (
+        "centre"
+    )
     initial_tolerance: Annotated[float, about("The ± value in the request.", 0.0075)]
     initial_cost: Annotated[float | None, about("What that costs; null if it is 0.", 0.53)]
 
@@ -133,7 +169,7 @@ class AllocationOutcome(Output):
 
     cost: Annotated[float | None, about("Of all processes; null if a tolerance is 0.", 2.4)]
     worst_case: Annotated[GapRange, about("The extremes of the gap.", {"min": 0.1, "max": 0.129})]
-    reject: Annotated[RejectRate | None, Field(description="Null for a nonlinear stack.")]
+    reject: Annotated[RejectRate | None, Field(description="Null if only samples could give it.")]
     meets_target: Annotated[bool, about("Whether these tolerances meet the target.", True)]
 
 

@@ -5,10 +5,14 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from schemas.base import Output, Result, SeededRequest, about, refuse
+from schemas.tolerance.dimension import Distribution
 from schemas.tolerance.figures import GapRange, GapRegression, Interval, RejectRate
-from schemas.tolerance.stack import LARGEST, SMALLEST, Distribution, MeasuredStack, ToleranceLimits
+from schemas.tolerance.limits import LARGEST, SMALLEST, ToleranceLimits
+from schemas.tolerance.stack import MeasuredStack
 
 MAX_SAMPLES = 10**9
+
+StackMethod = Literal["linear", "first_order", "monte_carlo"]
 
 
 class ToleranceAnalyzeRequest(MeasuredStack, SeededRequest):
@@ -17,7 +21,7 @@ class ToleranceAnalyzeRequest(MeasuredStack, SeededRequest):
     limits: Annotated[
         ToleranceLimits | None, about("The gap's limits, for a reject rate.", {"lower": 0.1, "upper": 0.129})
     ] = None
-    samples: Annotated[int, about("Assemblies to draw.", 100_000, ge=100, le=MAX_SAMPLES)] = 100_000
+    samples: Annotated[int, about("How many assemblies to draw.", 100_000, ge=100, le=MAX_SAMPLES)] = 100_000
     quantile_percents: Annotated[
         list[Annotated[float, Field(gt=0, lt=100)]],
         about(
@@ -38,12 +42,13 @@ class ToleranceAnalyzeRequest(MeasuredStack, SeededRequest):
         return self
 
     def estimated_seconds(self) -> float:
-        varying = sum(dimension._varies() for dimension in self.dimensions)
-        program = self._program()
+        varying = sum(dimension.varies() for dimension in self.dimensions)
+        program = self.program()
         steps = len(program.steps) if program else 0
         sample_ns = 5 + len(self.quantile_percents) + 6 * varying + 0.04 * varying**2 + 4 * steps
-        convolution = self._convolution_seconds() if self.limits else 0
-        return 0.01 + 1e-9 * sample_ns * self.samples + self._search_seconds() + convolution
+        sample_ns += 25 * len({name for pair in self.correlations for name in pair.dimensions})
+        convolution = self.convolution_seconds() if self.limits else 0
+        return 0.01 + 1e-9 * sample_ns * self.samples + self.search_seconds() + convolution
 
 
 class StackChartRow(Output):
@@ -78,10 +83,7 @@ class StackRss(Output):
     min: Annotated[float, about("The mean − 3σ.", 0.09618)]
     max: Annotated[float, about("The mean + 3σ.", 0.13282)]
     sigma: Annotated[float, about("The gap's σ, from each dimension's own distribution.", 0.0061066)]
-    method: Annotated[
-        Literal["linear", "first_order", "monte_carlo"],
-        about("How this, the mean and the contributions were found.", "linear"),
-    ]
+    method: Annotated[StackMethod, about("How this and the contributions were found.", "linear")]
 
 
 class StackQuantile(Output):
@@ -100,8 +102,8 @@ class StackMonteCarlo(Output):
     mean_interval: Annotated[Interval, about("Its 95% confidence interval.", [0.11446, 0.11454])]
     sigma: Annotated[float, about("Their standard deviation.", 0.00611)]
     sigma_interval: Annotated[Interval, about("Its 95% confidence interval.", [0.00608, 0.00613])]
-    min: Annotated[float, about("The least drawn. It is no limit: it falls with more samples.", 0.0881)]
-    max: Annotated[float, about("The greatest drawn.", 0.1409)]
+    min: Annotated[float, about("The least one. It is not a limit: it falls with more samples.", 0.0881)]
+    max: Annotated[float, about("The greatest one.", 0.1409)]
     quantiles: Annotated[
         list[StackQuantile],
         about("In request order.", [{"percent": 50, "value": 0.1145, "interval": [0.11445, 0.11455]}]),
@@ -112,7 +114,14 @@ class StackContribution(Output):
     """A dimension's share of the gap's variance."""
 
     name: Annotated[str, about("The dimension.", "E")]
-    percent: Annotated[float, about("The shares add up to 100, unless the gap does not vary.", 72.5)]
+    percent: Annotated[
+        float,
+        about(
+            "The shares add up to 100, unless the gap does not vary. "
+            "A share is negative if a correlation makes the dimension cancel others.",
+            72.5,
+        ),
+    ]
     interval_percent: Annotated[
         Interval | None, about("Its 95% confidence interval, if it comes from samples.", [71.9, 73.1])
     ]
@@ -123,7 +132,11 @@ class ToleranceAnalyzeResult(Result):
 
     unit: Annotated[str, about("The stack's unit.", "mm")]
     nominal: Annotated[float | None, about("The gap at the nominals; null if undefined there.", 0.116)]
-    mean: Annotated[float, about("The mean gap; for an expression, to first order.", 0.1145)]
+    mean: Annotated[float, about("The mean gap.", 0.1145)]
+    mean_method: Annotated[
+        StackMethod | None,
+        about("How it was found. The samples give it wherever first order disagrees with them.", "linear"),
+    ] = None
     worst_case: Annotated[StackWorstCase, Field(description="The extremes within the bands.")]
     rss: Annotated[StackRss, Field(description="The statistical stack-up.")]
     monte_carlo: Annotated[StackMonteCarlo, Field(description="The sampled gaps.")]

@@ -23,6 +23,18 @@ ANALYSES = (
         tolerance.ToleranceCapabilityResult,
     ),
     Analysis(
+        "tolerance/inspect",
+        "A verdict on a lot, from the capability of every characteristic",
+        tolerance.ToleranceInspectRequest,
+        tolerance.ToleranceInspectResult,
+    ),
+    Analysis(
+        "tolerance/gauge",
+        "Repeatability and reproducibility of a gauge",
+        tolerance.ToleranceGaugeRequest,
+        tolerance.ToleranceGaugeResult,
+    ),
+    Analysis(
         "tolerance/allocate",
         "The cheapest tolerances that meet a target",
         tolerance.ToleranceAllocateRequest,

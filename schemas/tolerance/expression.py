@@ -11,11 +11,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, Self
 
 import numpy as np
 
 from schemas.base import nearest_name
+from schemas.wording import counted
 
 MAX_LENGTH = 4000
 MAX_STEPS = 500
@@ -60,6 +61,10 @@ _TOKEN = re.compile(
 class ExpressionError(ValueError):
     """The text is not an expression over the stack's dimensions."""
 
+    @classmethod
+    def at(cls, position: int, why: str) -> Self:
+        return cls(f"At character {position} of the expression: {why}")
+
 
 @dataclass(frozen=True)
 class Slot:
@@ -78,17 +83,48 @@ class Step(NamedTuple):
     """Where it stands in the text, from 1."""
 
 
+class Place(NamedTuple):
+    """Where an operand is used. The program's result counts as the operand of a step after the last."""
+
+    step: int
+    operand: int
+
+
 @dataclass(frozen=True)
 class Program:
-    """Steps in the order of evaluation, with constants already worked out."""
+    """Steps in the order of evaluation, with constants already worked out.
+
+    The steps form a tree: the value of each is used at most once.
+    """
 
     inputs: int
     steps: tuple[Step, ...]
     result: Operand
 
-    def inputs_used(self) -> set[int]:
-        operands = [self.result, *(operand for step in self.steps for operand in step.operands)]
-        return {x.index for x in operands if isinstance(x, Slot) and x.index < self.inputs}
+    @property
+    def result_place(self) -> Place:
+        return Place(len(self.steps), 0)
+
+    def operand_at(self, place: Place) -> Operand:
+        return self.result if place == self.result_place else self.steps[place.step].operands[place.operand]
+
+    def step_of(self, operand: Operand) -> int | None:
+        """The index of the step that gives this operand, or None for a dimension or a number."""
+        if isinstance(operand, Slot) and operand.index >= self.inputs:
+            return operand.index - self.inputs
+        return None
+
+    def inputs_used(self, operand: Operand | None = None) -> set[int]:
+        """The dimensions on which an operand depends. The default is the result."""
+        used = set()
+        pending = [self.result if operand is None else operand]
+        while pending:
+            current = pending.pop()
+            if (step := self.step_of(current)) is not None:
+                pending += self.steps[step].operands
+            elif isinstance(current, Slot):
+                used.add(current.index)
+        return used
 
     def is_linear(self, varies: Sequence[bool]) -> bool:
         """Whether it is written as a weighted sum of the dimensions that vary."""
@@ -106,7 +142,7 @@ class Program:
 def parse(text: str, names: Sequence[str]) -> Program:
     """The program that computes `text` from dimensions of these names, or an `ExpressionError`."""
     if len(text) > MAX_LENGTH:
-        raise ExpressionError(f"An expression has at most {MAX_LENGTH} characters.")
+        raise ExpressionError(f"An expression can have at most {MAX_LENGTH} characters.")
     return _Parser(text, names).program()
 
 
@@ -117,6 +153,8 @@ class _Token(NamedTuple):
 
 
 class _Parser:
+    """Recursive descent, with one method for each rule of the grammar above."""
+
     def __init__(self, text: str, names: Sequence[str]) -> None:
         tokens = [_Token(match.lastgroup, match[0], match.start() + 1) for match in _TOKEN.finditer(text)]
         self.ahead = [_Token("end", "", len(text) + 1), *reversed(tokens)]
@@ -175,11 +213,11 @@ class _Parser:
         name = token.text[1:-1].replace("``", "`") if token.kind == "quoted" else token.text
         if name in self.slots:
             return self.slots[name]
-        if token.text not in _CONSTANTS or name.upper() in self.slots:  # beside an E, e is a slip
+        if token.text not in _CONSTANTS or name.upper() in self.slots:  # beside E, e is a typing error
             _fail(
                 token,
                 f"'{name[:100]}' is not a dimension. Did you mean '{nearest_name(name, [*self.slots])}'? "
-                "A name with spaces or operators goes between backticks.",
+                "Put backticks around a name that has spaces or operators.",
             )
         return _CONSTANTS[name]
 
@@ -194,13 +232,13 @@ class _Parser:
         if function in _OF_ANY_NUMBER and len(arguments) > 2:
             return reduce(lambda left, right: self.apply(function, token, left, right), arguments)
         if len(arguments) != function.nin:
-            _fail(token, f"{token.text} takes {function.nin} argument(s), not {len(arguments)}.")
+            _fail(token, f"{token.text} takes {counted(function.nin, 'argument')}, not {len(arguments)}.")
         return self.apply(function, token, *arguments)
 
     def apply(self, function: np.ufunc, token: _Token, *operands: Operand) -> Operand:
         last = operands[-1]
         if function is np.power and isinstance(last, float) and abs(last) > MAX_EXPONENT:
-            _fail(token, f"A power is at most {MAX_EXPONENT}.")
+            _fail(token, f"A power can be at most {MAX_EXPONENT}.")
         if function is np.divide and last == 0:
             _fail(token, "It divides by zero.")
         constants = [operand for operand in operands if isinstance(operand, float)]
@@ -227,9 +265,9 @@ class _Parser:
 
 def _finite(value: float, token: _Token) -> float:
     if not math.isfinite(value):
-        _fail(token, "This gives no finite number.")
+        _fail(token, "This does not give a finite number.")
     return value
 
 
 def _fail(token: _Token, why: str) -> NoReturn:
-    raise ExpressionError(f"At character {token.position} of the expression: {why}")
+    raise ExpressionError.at(token.position, why)

@@ -8,6 +8,7 @@ from schemas.base import Output, about
 
 Interval = Annotated[list[float], Field(min_length=2, max_length=2)]
 """The lower end, then the upper."""
+RejectMethod = Literal["convolution", "monte_carlo", "normal", "observed", "fitted"]
 
 
 class GapRange(Output):
@@ -25,13 +26,13 @@ class RejectRate(Output):
     above_ppm: Annotated[float, about("Over the upper limit.", 8786.5)]
     interval_ppm: Annotated[
         Interval,
-        about("The numerical error of a convolution; otherwise a confidence interval.", [17573.0, 17573.0]),
+        about("A confidence interval or, for a convolution, its numerical error.", [17573.0, 17573.0]),
     ]
     method: Annotated[
-        Literal["convolution", "monte_carlo", "normal", "observed"],
+        RejectMethod,
         about(
-            "Computed from the distributions, counted in samples, read from a fitted normal curve, or "
-            "counted in the measurements.",
+            "Computed from the distributions, counted in samples, read from a fitted normal curve, "
+            "counted in the measurements, or read from another fitted distribution.",
             "convolution",
         ),
     ]
@@ -41,7 +42,7 @@ class GapEquation(Output):
     """gap = intercept + the sum of coefficient × dimension."""
 
     equation: Annotated[str, about("The equation, rounded for reading.", "gap = -0.5876 + 1 B - 1 C - 1 E")]
-    intercept: Annotated[float, about("The constant term. It holds whatever does not vary.", -0.5876)]
+    intercept: Annotated[float, about("The constant term. It includes whatever does not vary.", -0.5876)]
     coefficients: Annotated[dict[str, float], about("The multiplier of each predictor.", {"B": 1.0})]
 
 
@@ -58,15 +59,19 @@ class AnalysisOfVariance(Output):
 
     regression: Annotated[
         VarianceSource,
-        about("Explained.", {"degrees_of_freedom": 3, "sum_of_squares": 3.6413, "mean_square": 1.2138}),
+        about(
+            "What it explains.", {"degrees_of_freedom": 3, "sum_of_squares": 3.6413, "mean_square": 1.2138}
+        ),
     ]
     residual: Annotated[
         VarianceSource,
-        about("Left over.", {"degrees_of_freedom": 99996, "sum_of_squares": 0.0086, "mean_square": 8.6e-8}),
+        about(
+            "What is left.", {"degrees_of_freedom": 99996, "sum_of_squares": 0.0086, "mean_square": 8.6e-8}
+        ),
     ]
     total: Annotated[
         VarianceSource,
-        about("Both.", {"degrees_of_freedom": 99999, "sum_of_squares": 3.6499, "mean_square": 3.65e-5}),
+        about("Their sum.", {"degrees_of_freedom": 99999, "sum_of_squares": 3.6499, "mean_square": 3.65e-5}),
     ]
     f_value: Annotated[float | None, about("The ratio of the mean squares; null for an exact fit.", 1.4e7)]
     p_value: Annotated[float | None, about("The chance of so large an F if no predictor mattered.", 0.0)]
@@ -78,10 +83,12 @@ class AnalysisOfVariance(Output):
 class GapRegression(GapEquation):
     """A least-squares fit. An exact fit has no residual, and so no t, p or F."""
 
-    standard_errors: Annotated[dict[str, float], about("Of each coefficient.", {"B": 0.00037})]
+    standard_errors: Annotated[
+        dict[str, float], about("The standard error of each coefficient.", {"B": 0.00037})
+    ]
     t_values: Annotated[dict[str, float | None], about("Coefficient over standard error.", {"B": 2673.4})]
     p_values: Annotated[dict[str, float | None], about("Two-sided, against a coefficient of 0.", {"B": 0.0})]
-    intercept_standard_error: Annotated[float, about("Of the intercept.", 0.0023)]
+    intercept_standard_error: Annotated[float, about("The standard error of the intercept.", 0.0023)]
     intercept_t_value: Annotated[float | None, about("Intercept over standard error.", -252.8)]
     intercept_p_value: Annotated[float | None, about("Two-sided, against an intercept of 0.", 0.0)]
     variance_inflation: Annotated[

@@ -7,17 +7,19 @@ import numpy as np
 from pydantic import Field
 
 from schemas.base import Location, Output, Request, Result, about, refuse
-from schemas.datasets.column import find_name
 from schemas.datasets.data import ColumnName, Data, ReadsData
-from schemas.tolerance.columns import cells_in, check_column, check_size
+from schemas.datasets.names import find_name
+from schemas.tolerance.columns import cells_in, check_column, check_pairing, check_size, complete_rows
 from schemas.tolerance.figures import GapEquation, GapRegression
 from schemas.tolerance.stack import ToleranceStack
 
 MAX_PREDICTORS = 199
 
+ComparisonPoint = Literal["nominal", "centre", "min", "max", "measured_mean"]
+
 
 class ToleranceRegressRequest(ReadsData, Request):
-    """Measured assemblies, one a row."""
+    """Measured assemblies. Columns are paired by part."""
 
     data: Annotated[
         Data, about("The measurements.", {"columns": {"gap": [0.11, 0.13, 0.12], "B": [4.76, 4.78, 4.771]}})
@@ -47,20 +49,15 @@ class ToleranceRegressRequest(ReadsData, Request):
         columns = {at: self.data.column(name) for at, name in self.columns_used().items()}
         check_size([*columns.values()])
         seen = set()
-        for (at, column), unit in zip(columns.items(), self._units(), strict=True):
+        for (at, column), unit in zip(columns.items(), self.units(), strict=True):
             if column.name in seen:
                 refuse(at, f"Column '{column.name}' is used twice.")
             seen.add(column.name)
             check_column(column, at, unit)
-        lengths = {column.name: len(column.values) for column in columns.values()}
-        shortest, longest = min(lengths, key=lengths.__getitem__), max(lengths, key=lengths.__getitem__)
-        if lengths[shortest] != lengths[longest]:
-            refuse(
-                "data",
-                f"'{shortest}' has {lengths[shortest]} rows and '{longest}' has {lengths[longest]}, so they "
-                "cannot be paired. Give null for an empty cell.",
-            )
-        rows, needed = np.count_nonzero(self._complete_rows()), len(self.predictors) + 2
+        names = [*self.columns_used().values()]
+        check_pairing(self.data, names)
+        rows = np.count_nonzero(complete_rows(self.data.paired(names)))
+        needed = len(self.predictors) + 2
         if rows < needed:
             refuse("data", f"The fit needs {needed} rows with no empty cell, and there are {rows}.")
 
@@ -70,47 +67,46 @@ class ToleranceRegressRequest(ReadsData, Request):
         matched: dict[str, int] = {}
         for index, dimension in enumerate(self.stack.dimensions):
             at = ("stack", "dimensions", index)
-            predictor = find_name(dimension._column_name(), self.predictors)
+            predictor = find_name(dimension.column_name(), self.predictors)
             if dimension.distribution == "measured":
                 refuse(
-                    (*at, "distribution"), "The stack is the drawing here: give the intended distribution."
+                    (*at, "distribution"), "This stack is the drawing. Give the distribution that it intends."
                 )
             if predictor is None and dimension.column is not None:
                 refuse((*at, "column"), f"'{dimension.column}' is not one of the predictors.")
             if predictor is not None and matched.setdefault(predictor, index) != index:
                 refuse((*at, "column"), f"Predictor '{predictor}' is matched by two dimensions.")
         if not matched:
-            refuse(("stack", "dimensions"), "None is named like a predictor. Name its predictor in 'column'.")
+            refuse(
+                ("stack", "dimensions"),
+                "No dimension has the name of a predictor. Use 'column' to match them.",
+            )
 
-    def _dimension_indexes(self) -> dict[str, int]:
+    def dimension_indexes(self) -> dict[str, int]:
         """For each predictor that measures a dimension, that dimension's place in the stack."""
         dimensions = self.stack.dimensions if self.stack else []
-        found = (find_name(dimension._column_name(), self.predictors) for dimension in dimensions)
+        found = (find_name(dimension.column_name(), self.predictors) for dimension in dimensions)
         return {predictor: index for index, predictor in enumerate(found) if predictor is not None}
 
-    def _units(self) -> list[str | None]:
+    def units(self) -> list[str | None]:
         """The units wanted of the response and then of each predictor; None takes a column as it is."""
         if self.stack is None:
             return [None] * (1 + len(self.predictors))
         units = {
             predictor: self.stack.dimensions[index].unit or self.stack.unit
-            for predictor, index in self._dimension_indexes().items()
+            for predictor, index in self.dimension_indexes().items()
         }
         return [self.stack.unit, *(units.get(predictor) for predictor in self.predictors)]
 
-    def _complete_rows(self) -> np.ndarray:
-        empty = [np.isnan(self.data.column(name).values) for name in self.columns_used().values()]
-        return ~np.logical_or.reduce(empty)
-
     def estimated_seconds(self) -> float:
-        return 0.01 + 1e-7 * cells_in(self.data) + (self.stack._search_seconds() if self.stack else 0)
+        return 0.01 + 1e-7 * cells_in(self.data) + (self.stack.search_seconds() if self.stack else 0)
 
 
 class GapComparison(Output):
     """The gap by both equations, for the same dimensions."""
 
     at: Annotated[
-        Literal["nominal", "centre", "min", "max", "measured_mean"],
+        ComparisonPoint,
         about("The nominals, the band centres, the drawing's two worst cases, or the measured means.", "min"),
     ]
     drawing: Annotated[float, about("By the drawing's stack.", 0.0854)]
@@ -147,6 +143,19 @@ class DrawingComparison(Output):
     gaps: Annotated[list[GapComparison], Field(description="The gaps that the two equations give.")]
     dimensions: Annotated[list[DimensionDrift], Field(description="The measured ones, in stack order.")]
     drifted: Annotated[list[str], about("Those that have drifted, the largest gap shift first.", ["C"])]
+    offset: Annotated[
+        float | None,
+        about("The mean of each measured gap less the drawing's gap for that assembly's own sizes.", 0.0001),
+    ] = None
+    offset_standard_error: Annotated[float | None, about("The uncertainty of the offset.", 0.0001)] = None
+
+
+class RegressionOutlier(Output):
+    """An assembly that is far from the equation of the others."""
+
+    row: Annotated[int, about("Its row of the data, from 1.", 17)]
+    measured: Annotated[float, about("Its response.", 0.1921)]
+    predicted: Annotated[float, about("Its response by the equation of the other assemblies.", 0.1129)]
 
 
 class ToleranceRegressResult(Result):
@@ -155,3 +164,6 @@ class ToleranceRegressResult(Result):
     unit: Annotated[str | None, about("The unit of the response, if known.", "mm")]
     regression: Annotated[GapRegression, Field(description="The least-squares fit.")]
     comparison: Annotated[DrawingComparison | None, Field(description="Null with no stack.")]
+    outliers: Annotated[
+        list[RegressionOutlier], Field(description="At most 20, the worst first. They are still in the fit.")
+    ] = []

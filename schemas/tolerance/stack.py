@@ -1,135 +1,22 @@
-"""A stack: its dimensions, how they combine into the gap, and the gap's limits."""
+"""A stack: its dimensions, how they vary together, and how they combine into the gap."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import model_validator
 
 from schemas.base import Input, Location, about, refuse
 from schemas.datasets.data import Data, ReadsData
 from schemas.datasets.units import conversion_factor
-from schemas.tolerance.columns import cells_in, check_column, check_size
+from schemas.tolerance.angles import Conversion, find_conversions
+from schemas.tolerance.columns import cells_in, check_column, check_pairing, check_size, complete_rows
+from schemas.tolerance.correlation import MAX_CORRELATIONS, StackCorrelation, check_correlations
+from schemas.tolerance.dimension import StackDimension
 from schemas.tolerance.expression import FUNCTIONS, MAX_LENGTH, ExpressionError, Program, parse
 
 MAX_DIMENSIONS = 200
-LARGEST = 1e12
-SMALLEST = 1e-24
-_DEFAULT_SIGMA_LEVEL = 3.0
 _MAY_BE_UNDEFINED = (np.divide, np.sqrt, np.log, np.log10, np.tan, np.arcsin, np.arccos)
-
-
-def _not_vanishing(value: float) -> float:
-    if 0 < abs(value) < SMALLEST:
-        refuse((), f"Give 0, or at least {SMALLEST} in size.")
-    return value
-
-
-Quantity = Annotated[float, Field(ge=-LARGEST, le=LARGEST), AfterValidator(_not_vanishing)]
-Distribution = Literal["normal", "screened_normal", "uniform", "triangular", "measured"]
-
-
-class ToleranceLimits(Input):
-    """Absolute limits, one or both. A value on a limit is accepted."""
-
-    lower: Annotated[Quantity | None, about("The least value accepted.", 0.1)] = None
-    upper: Annotated[Quantity | None, about("The greatest value accepted.", 0.129)] = None
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.lower is None and self.upper is None:
-            refuse((), "Give 'lower', 'upper' or both.")
-        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
-            refuse("upper", "The upper limit must be above the lower.")
-        return self
-
-
-class StackDimension(Input):
-    """One dimension of the loop: a nominal with two deviations, or a geometric tolerance's zone."""
-
-    name: Annotated[str, about("Any text, unique in the stack.", "B", min_length=1, max_length=200)]
-    nominal: Annotated[
-        Quantity | None, about("The size on the drawing. With a zone it may be omitted, for 0.", 4.7625)
-    ] = None
-    upper_deviation: Annotated[Quantity | None, about("Signed: the band ends at nominal + this.", 0.01)] = (
-        None
-    )
-    lower_deviation: Annotated[
-        Quantity | None, about("Signed: the band starts at nominal + this.", -0.005)
-    ] = None
-    zone: Annotated[
-        Quantity | None,
-        about("Instead of deviations: the whole zone of a geometric tolerance, which gives ± half.", 0.004),
-    ] = None
-    sensitivity: Annotated[
-        Quantity, about("Its signed multiplier in the gap. An expression takes its place.", -1)
-    ] = 1.0
-    distribution: Annotated[
-        Distribution,
-        about(
-            "normal is centred in the band and uncut; screened_normal is cut at the band; uniform and "
-            "triangular fill the band; measured draws from a column of the data.",
-            "normal",
-        ),
-    ] = "normal"
-    sigma_level: Annotated[
-        float, about("For the two normals: standard deviations in half the band.", 3, ge=0.1, le=100)
-    ] = _DEFAULT_SIGMA_LEVEL
-    mean_shift: Annotated[
-        Quantity, about("Moves the distribution but not the band. Signed, in the dimension's unit.", 0.001)
-    ] = 0.0
-    column: Annotated[
-        str | None,
-        about("The column that measures it, if named otherwise.", "outer race", min_length=1, max_length=200),
-    ] = None
-    unit: Annotated[
-        str | None,
-        about(
-            "Only for another kind of quantity than the gap, such as an angle. Its column is converted to "
-            "this unit, and its sensitivity is per this unit.",
-            "deg",
-            min_length=1,
-            max_length=32,
-        ),
-    ] = None
-
-    @model_validator(mode="after")
-    def _has_a_band(self) -> Self:
-        if self.zone is None:
-            for field in ("nominal", "upper_deviation", "lower_deviation"):
-                if getattr(self, field) is None:
-                    refuse(field, "Give 'nominal', 'upper_deviation' and 'lower_deviation', or a 'zone'.")
-        elif self.upper_deviation is not None or self.lower_deviation is not None:
-            refuse("zone", "Give a zone or deviations, not both.")
-        elif self.zone < 0:
-            refuse("zone", "A zone is not negative.")
-        lower, upper = self._deviations()
-        if upper < lower:
-            refuse("upper_deviation", f"It is below lower_deviation ({lower:g}). Deviations are signed.")
-        return self
-
-    @model_validator(mode="after")
-    def _suits_its_distribution(self) -> Self:
-        if "normal" not in self.distribution and self.sigma_level != _DEFAULT_SIGMA_LEVEL:
-            refuse("sigma_level", f"A {self.distribution} distribution has no sigma level.")
-        lower, upper = self._deviations()
-        if self.distribution == "screened_normal" and abs(self.mean_shift) > (upper - lower) / 2 * (1 + 1e-8):
-            refuse("mean_shift", "The mean of a screened process must stay within the band.")
-        return self
-
-    def _deviations(self) -> tuple[float, float]:
-        if self.zone is not None:
-            return -self.zone / 2, self.zone / 2
-        assert self.lower_deviation is not None
-        assert self.upper_deviation is not None
-        return self.lower_deviation, self.upper_deviation
-
-    def _varies(self) -> bool:
-        lower, upper = self._deviations()
-        return lower < upper or self.distribution == "measured"
-
-    def _column_name(self) -> str:
-        return self.column or self.name
 
 
 class ToleranceStack(Input):
@@ -141,7 +28,7 @@ class ToleranceStack(Input):
     dimensions: Annotated[
         list[StackDimension],
         about(
-            "The dimensions of the loop. They vary independently.",
+            "The dimensions of the loop. They vary independently, unless they are correlated or paired.",
             [{"name": "B", "nominal": 4.7625, "upper_deviation": 0.01, "lower_deviation": -0.005}],
             min_length=1,
             max_length=MAX_DIMENSIONS,
@@ -150,25 +37,34 @@ class ToleranceStack(Input):
     expression: Annotated[
         str | None,
         about(
-            "The gap as a formula, instead of the sum of sensitivity × dimension. It has numbers, names "
-            "(between backticks if they hold spaces or operators), + - * / ** ^, pi, e and the functions "
-            f"{', '.join(FUNCTIONS)}. Angles are in radians.",
+            "The gap as a formula, instead of the sum of sensitivity × dimension. It may have numbers, names "
+            "(between backticks if they have spaces or operators), + - * / ** ^, pi, e and the functions "
+            f"{', '.join(FUNCTIONS)}. Angles are in radians. A dimension with another unit of angle is "
+            "converted where it reaches sin, cos or tan.",
             "sqrt(x**2 + y**2)",
             min_length=1,
             max_length=MAX_LENGTH,
         ),
     ] = None
+    correlations: Annotated[
+        list[StackCorrelation],
+        about(
+            "Pairs of dimensions that vary together.",
+            [{"dimensions": ["B", "C"], "coefficient": 0.8}],
+            max_length=MAX_CORRELATIONS,
+        ),
+    ] = []
+    paired: Annotated[
+        bool, about("Each row of the data is one assembly, so measured dimensions are drawn by row.", False)
+    ] = False
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
-        names = [dimension.name for dimension in self.dimensions]
+        names = self.names()
         for index, name in enumerate(names):
             if name in names[:index]:
                 refuse(("dimensions", index, "name"), f"Two dimensions are named '{name}'.")
-        try:
-            self._program()
-        except ExpressionError as error:
-            refuse("expression", str(error))
+        check_correlations(self.correlations, names)
         return self
 
     @model_validator(mode="after")
@@ -180,18 +76,59 @@ class ToleranceStack(Input):
                 )
         return self
 
-    def _program(self) -> Program | None:
-        names = [dimension.name for dimension in self.dimensions]
-        return None if self.expression is None else parse(self.expression, names)
+    @model_validator(mode="after")
+    def _expression_is_clear(self) -> Self:
+        try:
+            if (program := self.program()) is not None:
+                self.angle_conversions(program)
+        except ExpressionError as error:
+            refuse("expression", str(error))
+        return self
 
-    def _is_linear(self) -> bool:
-        program = self._program()
-        return program is None or program.is_linear([dimension._varies() for dimension in self.dimensions])
+    @model_validator(mode="after")
+    def _paired_dimensions_are_measured(self) -> Self:
+        if not self.paired:
+            return self
+        measured = {dimension.name for dimension in self.measured().values()}
+        if not measured:
+            refuse("paired", "Only measured dimensions can be paired, and this stack has none.")
+        for index, correlation in enumerate(self.correlations):
+            for name in correlation.dimensions:
+                if name in measured:
+                    refuse(
+                        ("correlations", index, "dimensions"),
+                        f"'{name}' is paired, so it is drawn by row. It cannot also have a correlation.",
+                    )
+        return self
 
-    def _search_seconds(self) -> float:
+    def names(self) -> list[str]:
+        return [dimension.name for dimension in self.dimensions]
+
+    def measured(self) -> dict[Location, StackDimension]:
+        """The measured dimensions, each by the field that names its column."""
+        return {
+            ("dimensions", index, "column"): dimension
+            for index, dimension in enumerate(self.dimensions)
+            if dimension.distribution == "measured"
+        }
+
+    def program(self) -> Program | None:
+        """The expression as it is written, with no angle converted."""
+        return None if self.expression is None else parse(self.expression, self.names())
+
+    def angle_conversions(self, program: Program) -> list[Conversion]:
+        units = [dimension.unit or self.unit for dimension in self.dimensions]
+        return find_conversions(program, self.names(), units, self.unit)
+
+    def is_linear(self) -> bool:
+        """Whether the gap is a weighted sum of the dimensions that vary."""
+        program = self.program()
+        return program is None or program.is_linear([dimension.varies() for dimension in self.dimensions])
+
+    def search_seconds(self) -> float:
         """A guess at the time that finding the worst case takes."""
-        program = self._program()
-        if program is None or self._is_linear():
+        program = self.program()
+        if program is None or self.is_linear():
             return 0.0
         searches = 2 + sum(step.function in _MAY_BE_UNDEFINED for step in program.steps) / 4
         return 0.05 + len(program.steps) * (2e-3 * searches + 3e-4 * len(self.dimensions))
@@ -202,7 +139,7 @@ class MeasuredStack(ReadsData, ToleranceStack):
 
     data: Annotated[
         Data | None,
-        about("Needed by measured dimensions.", {"columns": {"B": [4.7651, 4.7649, 4.7663]}}),
+        about("The values of the measured dimensions.", {"columns": {"B": [4.7651, 4.7649, 4.7663]}}),
     ] = None
 
     @model_validator(mode="after")
@@ -216,23 +153,24 @@ class MeasuredStack(ReadsData, ToleranceStack):
             refuse("data", "No dimension reads the data. Give one the distribution 'measured'.")
         return self
 
-    def _measured(self) -> dict[Location, StackDimension]:
-        return {
-            ("dimensions", index, "column"): dimension
-            for index, dimension in enumerate(self.dimensions)
-            if dimension.distribution == "measured"
-        }
-
     def columns_used(self) -> Mapping[Location, str]:
-        return {at: dimension._column_name() for at, dimension in self._measured().items()}
+        return {at: dimension.column_name() for at, dimension in self.measured().items()}
 
     def check_columns(self) -> None:
         assert self.data is not None
-        check_size([self.data.column(name) for name in self.columns_used().values()])
-        for at, dimension in self._measured().items():
-            check_column(self.data.column(dimension._column_name()), at, dimension.unit or self.unit)
+        names = [*self.columns_used().values()]
+        columns = [self.data.column(name) for name in names]
+        check_size(columns)
+        for column, (at, dimension) in zip(columns, self.measured().items(), strict=True):
+            check_column(column, at, dimension.unit or self.unit)
+        if self.paired and names:
+            check_pairing(self.data, names)
+            if np.count_nonzero(complete_rows(self.data.paired(names))) < 2:
+                refuse(
+                    "paired", "Pairing needs at least 2 rows that have a value for every measured dimension."
+                )
 
-    def _convolution_seconds(self) -> float:
+    def convolution_seconds(self) -> float:
         """A guess at the time that one reject rate takes."""
         shaped = sum(dimension.distribution != "normal" for dimension in self.dimensions)
-        return 0.01 * shaped + 0.1 * len(self._measured()) + 1e-7 * cells_in(self.data)
+        return 0.01 * shaped + 0.1 * len(self.measured()) + 1e-7 * cells_in(self.data)

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from schemas.base import pointer
 from schemas.catalog import CATALOG
 from schemas.tolerance.expression import ExpressionError, parse
-from solvers.tolerance._formula import evaluate
+from solvers.tolerance.stack.formula import evaluate
 from tests.solvers.tolerance.stacks import dimension, example, inline
 
 MEASURED = [dimension("x", distribution="measured")]

@@ -41,7 +41,7 @@ def inline(**columns):
 
 def with_file(request, values, **about):
     """The request with one column attached, as the service attaches a dataset's."""
-    request._attach([replace(Column("x", np.array(values, dtype=float)), **about)])
+    request.attach([replace(Column("x", np.array(values, dtype=float)), **about)])
     return request
 
 

@@ -10,7 +10,7 @@ from scipy import stats
 from schemas.tolerance import ToleranceCapabilityRequest
 from solvers import SolverError
 from solvers.tolerance import capability
-from solvers.tolerance._process import range_constants
+from solvers.tolerance.quality.constants import range_moments
 from tests.solvers.tolerance.stacks import codes, with_file
 
 
@@ -26,13 +26,11 @@ def normal(count, seed=0):
     return np.random.default_rng(seed).normal(size=count)
 
 
-def test_range_constants():
-    assert range_constants(2) == pytest.approx(
-        (2 / math.sqrt(math.pi), math.sqrt(2 - 4 / math.pi)), rel=1e-10
-    )
-    assert range_constants(3)[0] == pytest.approx(3 / math.sqrt(math.pi), rel=1e-10)
+def test_range_moments():
+    assert range_moments(2) == pytest.approx((2 / math.sqrt(math.pi), math.sqrt(2 - 4 / math.pi)), rel=1e-10)
+    assert range_moments(3)[0] == pytest.approx(3 / math.sqrt(math.pi), rel=1e-10)
     ranges = np.ptp(normal((20_000, 100)), axis=1)
-    assert range_constants(100) == pytest.approx((ranges.mean(), ranges.std()), abs=0.015)
+    assert range_moments(100) == pytest.approx((ranges.mean(), ranges.std()), abs=0.015)
 
 
 def test_individuals_use_moving_ranges():

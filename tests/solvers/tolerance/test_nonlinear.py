@@ -7,7 +7,7 @@ import pytest
 
 from schemas.tolerance.expression import FUNCTIONS, parse
 from solvers import SolverError
-from solvers.tolerance._formula import evaluate, slopes_at
+from solvers.tolerance.stack.formula import evaluate, slopes_at
 from tests.solvers.tolerance.stacks import analyzed, codes, dimension
 
 CALLS = [f"{name}({'x' if function.nin == 1 else 'x, y'})" for name, function in FUNCTIONS.items()]

@@ -92,7 +92,7 @@ def test_constant_columns_are_named():
 
 def test_collinear_columns_are_named_though_rounding_blurs_them():
     a, b, other, y = np.random.default_rng(0).normal(1000, 0.001, (4, 30)).round(4)
-    with pytest.raises(SolverError, match="'gap' follows exactly from 'a', 'b', so") as caught:
+    with pytest.raises(SolverError, match="'gap' follows exactly from 'a' and 'b', so") as caught:
         fitted(y, a=a, other=other, b=b, gap=(a - b).round(4))
     assert caught.value.code == "collinear_columns"
     assert codes(fitted(y, a=a, b=a + 0.01 * b)) == ["nearly_collinear"]
@@ -100,7 +100,7 @@ def test_collinear_columns_are_named_though_rounding_blurs_them():
 
 def test_rows_with_an_empty_cell_are_reported_and_keep_their_numbers():
     result = fitted([1, np.nan, 3, 4.5, 5], x=[1, 2, np.nan, 4, 5])
-    assert "2 of 5 rows" in result.warnings[0].detail
+    assert "2 rows of the 5" in result.warnings[0].detail
     assert list(result.tables["fit"]["row"]) == [1, 4, 5]
 
 
@@ -124,6 +124,7 @@ def test_gaps_are_compared_in_the_stacks_unit():
         "unmeasured_dimension",
         "spread_grew",
         "coefficient_differs",
+        "gap_offset",
     }
 
 

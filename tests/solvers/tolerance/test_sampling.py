@@ -7,10 +7,13 @@ import pytest
 from scipy import stats
 
 from schemas.tolerance import StackDimension, ToleranceAnalyzeRequest
-from solvers.tolerance import _kernels, analyze, warm_up
-from solvers.tolerance._quantiles import StreamedQuantile
-from solvers.tolerance._sampling import Sampler
-from solvers.tolerance._stack import drawn_dimension, read_stack
+from solvers.tolerance import analyze, warm_up
+from solvers.tolerance.stack.dimension import drawn_dimension
+from solvers.tolerance.stack.draws import draw_normal
+from solvers.tolerance.stack.reading import read_stack
+from solvers.tolerance.statistics.quantiles import StreamedQuantile
+from solvers.tolerance.statistics.sampling import Sampler
+from solvers.tolerance.statistics.sums import bin_counts
 from tests.solvers.tolerance.stacks import analyzed, codes, dimension, example
 
 
@@ -40,8 +43,8 @@ def test_each_distribution_matches_scipys(given, reference):
 def test_normal_draws_are_right_in_every_layer_and_far_into_the_tails():
     edges, counts, values = np.linspace(-4.8, 4.8, 193), 0, np.empty(10**6)
     for key in np.random.SeedSequence(0).generate_state(30, np.uint64):
-        _kernels.draw_normal(key, 1.0, values)
-        counts += _kernels.bin_counts(values, -4.8, 0.05, 192)
+        draw_normal(key, 1.0, values)
+        counts += bin_counts(values, -4.8, 0.05, 192)
     shares = np.diff(stats.norm.cdf(edges))
     expected = counts.sum() * shares / shares.sum()
     assert stats.chisquare(counts, expected).pvalue > 0.001

@@ -1,0 +1,1 @@
+"""The cheapest tolerances of a stack that meet a target."""
