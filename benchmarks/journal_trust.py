@@ -84,7 +84,7 @@ def check(journal: Journal, eccentricity: float, under_load: bool = False) -> Ou
     return Outcome(film, changes_between(finer, film.solution))
 
 
-def main(count: int = 120, seed: int = 1) -> None:
+def main(count: int = 60, seed: int = 1) -> None:
     threadpool_limits(1)
     rng = np.random.default_rng(seed)
     outcomes = []

@@ -22,7 +22,7 @@ USUAL_CURVE_POINTS = 7
 _OPERATION_EXAMPLE = {"speed_rpm": 7200, "viscosity_pa_s": 0.016}
 _SPRING_EXAMPLE = [[5.9e6, 5.27e6, 0, 0], [-5.27e6, 5.9e6, 0, 0], [0, 0, 0.555, 0.407], [0, 0, -0.407, 0.555]]
 _DAMPING_EXAMPLE = [[13007, 0, 0, 0], [0, 13007, 0, 0], [0, 0, 0.00114, 0], [0, 0, 0, 0.00114]]
-_PARTS_IN_A_BOX = (1, 5, 15, 45, 120, 320, 840)  # about, by the number of tolerances
+_SHAPES_IN_A_BOX = (1, 5, 15, 40, 105, 280)  # about, by the number of tolerances
 
 
 class DesignRequest(Request):
@@ -50,13 +50,15 @@ class DesignRequest(Request):
         """The tolerances above zero, by field name."""
         return self.tolerances.given if self.tolerances else {}
 
-    def _mesh_effort(self) -> float:
-        """The work of a solve, against that of a usual bearing. Shallow grooves need finer meshes."""
-        shear = 1 / math.tan(math.radians(self.bearing.groove_angle_deg))
-        return min((1 + (shear / 5) ** 2) * 0.005 / self.max_discretization_error, 100)
+    @property
+    def _shear(self) -> float:
+        """Flat grooves shear the mesh, and so need finer ones."""
+        return 1 / math.tan(math.radians(self.bearing.groove_angle_deg))
 
     def _centred_seconds(self) -> float:
-        return 0.01 + 0.003 * self._mesh_effort() * _PARTS_IN_A_BOX[len(self.given_tolerances)]
+        effort = min((1 + (self._shear / 5) ** 2) * 0.005 / self.max_discretization_error, 100)
+        shapes = _SHAPES_IN_A_BOX[len(self.given_tolerances.keys() - {"viscosity_pa_s"})]
+        return 0.01 + 0.0015 * effort * shapes
 
 
 class JournalAnalyzeRequest(DesignRequest):
@@ -88,9 +90,11 @@ class JournalAnalyzeRequest(DesignRequest):
         return 2 if self.load_curve_points == 1 else self.load_curve_points
 
     def estimated_seconds(self) -> float:
-        bearing = self.bearing
-        winding = bearing.length_mm / bearing.diameter_mm / math.tan(math.radians(bearing.groove_angle_deg))
-        one_circle = min(0.002 * (bearing.groove_count + 16) * (1 + winding / 4) * self._mesh_effort(), 15)
+        count = self.bearing.groove_count
+        pitches = count + 8 + 200 / count**2  # few grooves need many positions, and wide elements
+        winding = self._shear * self.bearing.length_mm / self.bearing.diameter_mm
+        effort = (1 + winding / 3) * math.sqrt(0.005 / self.max_discretization_error)
+        one_circle = min(0.002 * pitches * effort, 10)
         circles = (0 if self.operation.is_centred else 2) + self.curve_points / 2
         return self._centred_seconds() + circles * one_circle
 

@@ -130,8 +130,7 @@ class JournalOptimizeRequest(DesignRequest, SeededRequest):
 
     def estimated_seconds(self) -> float:
         counts = len(self.bounds.groove_counts)
-        parts = (1 + len(self.given_tolerances)) ** 2
-        return 0.01 * self.starts * counts * parts + (3 * counts + 6) * self._centred_seconds()
+        return counts * (0.4 + 0.02 * self.starts) + (2 * counts + 4) * self._centred_seconds()
 
 
 class JournalCandidate(Output):

@@ -38,6 +38,7 @@ from solvers.journal.model import (
 from solvers.journal.model.scatter import Scatter, analyze_scatter
 
 _ROUGH_SCATTER = 0.1  # a change of σ(k) between two polynomials
+_SLOW_WHIRL = 0.1  # a ratio; the critical mass goes as its inverse square
 
 
 def analyze(request: JournalAnalyzeRequest, progress: Progress = no_progress) -> JournalAnalyzeResult:
@@ -190,6 +191,12 @@ def _warnings(film: RefinedFilm, scatter: Scatter | None, conditions: Conditions
             "is unstable on it. A plain journal with a full film is always like this."
         )
         warnings.append(Notice(code="unstable_film", detail=detail))
+    if _whirls_slowly(film, scatter, speed):
+        detail = (
+            "The cross stiffness is near zero, at nominal or within the tolerances. So the critical mass is "
+            "very large, and a small change in the bearing changes it many times over. Do not rely on it."
+        )
+        warnings.append(Notice(code="uncertain_critical_mass", detail=detail))
     if scatter and _is_rough(scatter):
         detail = (
             "The tolerances are so wide that the stiffness is far from a simple curve across them. Its mean "
@@ -197,6 +204,16 @@ def _warnings(film: RefinedFilm, scatter: Scatter | None, conditions: Conditions
         )
         warnings.append(Notice(code="rough_scatter", detail=detail))
     return warnings
+
+
+def _whirls_slowly(film: RefinedFilm, scatter: Scatter | None, speed: float) -> bool:
+    whirl_ratio, critical_mass = film.solution.performance.threshold()
+    if critical_mass and whirl_ratio is not None and whirl_ratio < _SLOW_WHIRL:
+        return True
+    if scatter is None:
+        return False
+    signed_ratios = scatter.figures.cross_spring / (speed * scatter.figures.direct_damping)
+    return bool(signed_ratios.min() < _SLOW_WHIRL and signed_ratios.max() > -_SLOW_WHIRL)
 
 
 def _is_rough(scatter: Scatter) -> bool:

@@ -37,6 +37,14 @@ _LEAST_DOUBTS = {
     "max_three_sigma_ratio": 0.002,
 }
 _PRESSURE_CLEARANCE = 50  # the surrogate follows the lowest pressure least well
+_SENSITIVE = {"min_pressure_kpa", "max_three_sigma_ratio"}  # limits that need a closer surrogate
+_MOST_FINE_AXES = 4  # more would make each step of the search slow
+_SLOWEST_WHIRL = 0.05  # a ratio
+
+
+def _mass_objective(spring: Floats | float, whirl_ratio: Floats | float, speed: float) -> Floats:
+    """The critical mass k / (whirl speed)², but with a smooth ceiling where the whirl ratio passes zero."""
+    return np.asarray(spring / (speed**2 * np.hypot(np.square(whirl_ratio), _SLOWEST_WHIRL**2)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +116,7 @@ class DesignProblem(Problem):
         objective = {
             "spring": nominal.direct_spring,
             "expected_spring": scatter.grid.moments(scatter.figures.direct_spring).mean,
-            "critical_mass": nominal.critical_mass or 0.0,
+            "critical_mass": float(_mass_objective(nominal.direct_spring, nominal.whirl_ratio or 0.0, speed)),
         }[self.request.objective]
 
         worst = {
@@ -142,9 +150,9 @@ class DesignProblem(Problem):
         speed, viscosity, _ = self._conditions
         viscosities = viscosity + self._moves(VISCOSITY, self._samples)
         estimates = surrogate(self._parts(designs, self._samples))
-        springs, masses, torques, pressures = (
-            np.reshape(estimates, (4, len(designs), -1)) * speed * viscosities
-        )
+        springs, whirl_ratios, torques, pressures = np.reshape(estimates, (4, len(designs), -1))
+        for figure in (springs, torques, pressures):
+            figure *= speed * viscosities
 
         on_grid = springs[:, : len(self._grid.points)]
         means = on_grid @ self._grid.weights
@@ -153,7 +161,7 @@ class DesignProblem(Problem):
         objectives = {
             "spring": springs[:, 0],
             "expected_spring": means,
-            "critical_mass": masses[:, 0] / speed**2,
+            "critical_mass": _mass_objective(springs[:, 0], whirl_ratios[:, 0], speed),
         }
         nominal = self._parts(designs, self._samples[:1])
         pitch = surrogate.journal.pitch * surrogate.journal.radius
@@ -182,7 +190,9 @@ class DesignProblem(Problem):
         if count not in self.surrogates:
             corners = np.array(list(itertools.product(*zip(self.low, self.high, strict=True))))
             journal = replace(self._journal, groove_count=count)
-            self.surrogates[count] = build_surrogate(journal, self._parts(corners, self._samples), self.tick)
+            extremes = self._parts(corners, self._samples)
+            is_sensitive = self.request.objective == "critical_mass" or not _SENSITIVE.isdisjoint(self.limits)
+            self.surrogates[count] = build_surrogate(journal, extremes, is_sensitive, self.tick)
         return self.surrogates[count]
 
     def _parts(self, designs: Floats, samples: Floats) -> Parts:
@@ -214,7 +224,9 @@ class DesignProblem(Problem):
 
     @cached_property
     def _grid(self) -> SparseGrid:
-        return sparse_grid(tuple(self._tolerances), False, frozenset(self._tolerances))
+        """Quadratic terms give the mean well. A limit on the deviation needs the grid of an analysis."""
+        is_fine = "max_three_sigma_ratio" in self.limits and len(self._tolerances) <= _MOST_FINE_AXES
+        return sparse_grid(tuple(self._tolerances), is_fine, frozenset(self._tolerances))
 
     @cached_property
     def _samples(self) -> Floats:

@@ -8,9 +8,8 @@ from schemas.journal import JournalConstraint, JournalLimits
 from schemas.journal.analyze import LimitName
 from solvers.common.units import KILOPASCAL, MILLIMETRE, NEWTON_MILLIMETRE
 from solvers.journal.model import Journal
+from solvers.journal.model.performance import NO_STIFFNESS
 from solvers.journal.model.scatter import Scatter
-
-_NO_STIFFNESS = 1e-7  # a mean k below this share of the cross stiffness is rounding
 
 
 class LimitKind(NamedTuple):
@@ -32,7 +31,7 @@ LIMIT_KINDS: dict[LimitName, LimitKind] = {
 def three_sigma_ratio(scatter: Scatter) -> float:
     """3σ(k) / E(k). It is infinite for a bearing with no stiffness."""
     mean, deviation = scatter.grid.moments(scatter.figures.direct_spring)
-    return 3 * deviation / mean if mean > _NO_STIFFNESS * abs(scatter.figures.cross_spring[0]) else math.inf
+    return 3 * deviation / mean if mean > NO_STIFFNESS * abs(scatter.figures.cross_spring[0]) else math.inf
 
 
 def limited_figures(journal: Journal, scatter: Scatter) -> dict[str, float]:

@@ -54,7 +54,7 @@ def optimize(
     return JournalOptimizeResult(
         bearing=bearing,
         objective_n_per_m=None if is_mass else optima[0].objective,
-        objective_g=optima[0].objective / GRAM if is_mass else None,
+        objective_g=best.critical_mass_g if is_mass else None,
         performance=best,
         initial=initial,
         constraints=best.constraints,

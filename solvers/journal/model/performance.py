@@ -8,6 +8,8 @@ import numpy as np
 
 from schemas.arrays import Floats
 
+NO_STIFFNESS = 1e-6
+"""A direct stiffness under this share of the largest term cannot be told from zero."""
 _ROUNDING = 1e-9  # a term this small, against the largest one, is zero
 
 
@@ -82,7 +84,7 @@ class Performance:
         equivalent = (kxx * cyy + kyy * cxx - kxy * cyx - kyx * cxy) / (cxx + cyy)
         whirl_squared = ((kxx - equivalent) * (kyy - equivalent) - kxy * kyx) / (cxx * cyy - cxy * cyx)
         whirl_ratio = math.sqrt(whirl_squared) / self.speed if whirl_squared > 0 else None
-        is_held = equivalent > _ROUNDING * max(abs(kxx), abs(kxy), abs(kyx)) and kxx * kyy > kxy * kyx
+        is_held = equivalent > NO_STIFFNESS * max(abs(kxx), abs(kxy), abs(kyx)) and kxx * kyy > kxy * kyx
         if not is_held:
             return Threshold(whirl_ratio, 0.0)
         return Threshold(whirl_ratio, equivalent / whirl_squared if whirl_squared > 0 else None)

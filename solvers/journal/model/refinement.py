@@ -26,7 +26,7 @@ from solvers.journal.model.performance import Performance
 from solvers.journal.model.solution import Solution
 
 _MOST_PITCH_BYTES = MOST_BYTES / 1.5  # the matrix of the response is complex, and so larger
-_MOST_CIRCLE_BYTES = 250e6  # a job then stays below 500 MB
+_MOST_CIRCLE_BYTES = 200e6  # a job then stays below 500 MB
 _ROUGH_DEGREE = 3  # comes first if the target is rough, or if only the first of `DEGREES` fits in memory
 _ROUGH_TARGET = 0.02
 _RESIDUAL_SHARE = 0.02  # of the target error

@@ -24,7 +24,8 @@ _DEPTH_OFFSET = 0.5  # in clearances; with it, the logarithm of the depth reache
 _PRESSURE_OFFSET = 0.01  # in usual pressures; with it, so does the logarithm of the suction
 _LAST_TERMS = np.array([0.015, 0.015, 0.015, 0.015, 0.15])
 """For each output. These give errors of a few tenths of a percent, and of a few percent in the pressure."""
-_MOST_SOLVES = 1300
+_CLOSER = 10
+_MOST_SOLVES = 2200
 _STEP = 1e-3  # of a finite difference in a coordinate
 
 
@@ -47,7 +48,7 @@ class Estimates(NamedTuple):
     """Figures [part] in SI, at a speed of 1 rad/s and a viscosity of 1 Pa·s. See `Performance`."""
 
     direct_spring: Floats
-    critical_mass: Floats
+    whirl_ratio: Floats
     torque: Floats
     min_pressure: Floats
 
@@ -78,7 +79,7 @@ class Surrogate:
         usual_pressure = _usual_pressure(self.journal, parts.clearance, damping)
         return Estimates(
             direct_spring=spring,
-            critical_mass=spring / whirl_ratio**2,
+            whirl_ratio=whirl_ratio,
             torque=np.exp(log_torque) * scale,
             min_pressure=(_PRESSURE_OFFSET - np.exp(log_suction)) * usual_pressure,
         )
@@ -95,8 +96,11 @@ class Surrogate:
         return replace(self, offsets=misses[0] - centre @ slopes, slopes=slopes)
 
 
-def build_surrogate(journal: Journal, extremes: Parts, tick: Tick) -> Surrogate:
-    """The surrogate for every shape in the smallest box that holds the `extremes`."""
+def build_surrogate(journal: Journal, extremes: Parts, closely: bool, tick: Tick) -> Surrogate:
+    """The surrogate for every shape in the smallest box that holds the `extremes`.
+
+    `closely` takes several times as many solves. It is for figures that magnify the polynomial's errors.
+    """
     low = extremes.coordinates().min(axis=0)
     high = extremes.coordinates().max(axis=0)
     mesh = build_mesh(_shaped(journal, (low + high) / 2), _GRID_DEGREE)
@@ -105,7 +109,7 @@ def build_surrogate(journal: Journal, extremes: Parts, tick: Tick) -> Surrogate:
         tick()
         return _outputs(journal, mesh, point)
 
-    polynomial = interpolate(solve, low, high, _LAST_TERMS, _MOST_SOLVES)
+    polynomial = interpolate(solve, low, high, _LAST_TERMS / (_CLOSER if closely else 1), _MOST_SOLVES)
     return Surrogate(journal, polynomial, np.zeros(len(_LAST_TERMS)), np.zeros((len(low), len(_LAST_TERMS))))
 
 

@@ -94,3 +94,20 @@ def test_with_every_variable_fixed_the_design_is_only_checked():
     result = optimize(request([8, 8], objective="spring", tolerances=None, bounds=fixed))
     assert result.bearing == bearing()
     assert result.performance == result.initial
+
+
+def test_a_critical_mass_without_bound_is_reported():
+    """Deep, wide, rotating grooves can cancel the cross stiffness."""
+    given = EXAMPLE["bearing"] | {"grooved_member": "rotating"}
+    bounds = {
+        "radial_clearance_um": [2, 2],
+        "groove_depth_um": [6, 12],
+        "groove_width_ratio": [0.9, 0.9],
+        "groove_angle_deg": [15, 15],
+    }
+    result = optimize(
+        request([9, 9], bearing=given, objective="critical_mass", tolerances=None, limits={}, bounds=bounds)
+    )
+    assert result.performance.whirl_ratio < 0.1
+    assert "uncertain_critical_mass" in [warning.code for warning in result.warnings]
+    assert result.objective_g == result.performance.critical_mass_g
