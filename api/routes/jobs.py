@@ -87,7 +87,8 @@ async def get_job(request: Request, job_id: JobId) -> Response:
 async def list_jobs(request: Request, query: Annotated[JobQuery, Query()]) -> Response:
     """Your jobs, newest first. With `finished_after` none is skipped, so a client can catch up."""
     jobs = await services_of(request).jobs.select(client_of(request), query._selection(), query.limit + 1)
-    page, cursor = jobs[: query.limit], None
+    page = jobs[: query.limit]
+    cursor = None
     if len(jobs) > query.limit:
         last = page[-1]
         cursor = _cursor("f", last.finished_at) if query.finished_after else _cursor("c", last.created_at)

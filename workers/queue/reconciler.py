@@ -46,7 +46,7 @@ class Reconciler:
     def _run(self) -> None:
         while not self._stopping.is_set():
             try:
-                self._reconcile()
+                self.reconcile()
             except StoreUnavailable as error:
                 if self._was_reachable is not False:
                     log("store_unavailable", logging.WARNING, reason=str(error))
@@ -57,7 +57,8 @@ class Reconciler:
         with suppress(StoreUnavailable):
             self._announce_lack_of_storage(for_s=0)
 
-    def _reconcile(self) -> None:
+    def reconcile(self) -> None:
+        """One round."""
         self._revoke_lapsed_leases()
         self._announce_lack_of_storage(for_s=_ROUNDS_ANNOUNCED * self._round_s)
         for _ in range(_EXPIRY_BATCHES):

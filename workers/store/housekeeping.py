@@ -32,7 +32,7 @@ class Housekeeper:
         self._scripts = objects.scripts
         self._upkeep = UpkeepStore(objects.scripts.redis)
         self._has_sampled = False
-        self._has_audited = False
+        self._next_audit = 0.0
         self._next_check = 0.0
         self._noted_count = 0
         self._moved = 0
@@ -94,12 +94,8 @@ class Housekeeper:
             self._next_check = time.monotonic() + _CHECK_EVERY_S
         if audit.delete_discarded(self._objects) | self._move_from_redis():
             return True
-        if not self._has_audited:
-            upgrade_datasets(self._scripts)
-            audit.find_missing(self._objects)
-            self._has_audited = True
-            if found := audit.losses(self._objects):
-                log("store_incomplete", logging.ERROR, reasons=found)
+        if time.monotonic() >= self._next_audit:
+            self._audit()
         elif not self._scripts.command("EXISTS", keys.duty("sweep")):
             self._sweep()
         return False
@@ -109,12 +105,18 @@ class Housekeeper:
             audit.find_missing_in_sample(self._objects)
             self._has_sampled = True
 
+    def _audit(self) -> None:
+        upgrade_datasets(self._scripts)
+        records = audit.find_missing(self._objects)
+        self._next_audit = time.monotonic() + _SWEEP_EVERY_S
+        log("objects_checked", count=records.count, missing=self._scripts.command("SCARD", keys.MISSING))
+        if losses := audit.losses(self._objects):
+            log("store_incomplete", logging.ERROR, reasons=losses)
+
     def _sweep(self) -> None:
         # While records are lacking, an unnamed object may be all that is left of a job.
         if self._upkeep.take_duty("sweep", _SWEEP_EVERY_S) and not audit.losses(self._objects):
-            upgrade_datasets(self._scripts)
             swept = audit.sweep(self._objects, spared_generations=1)
-            audit.find_missing(self._objects)
             log("objects_swept", count=swept.count, size_bytes=swept.size)
 
     def _note_count(self) -> None:

@@ -22,6 +22,8 @@ def upgrade(scripts: Scripts, facts: Mapping[str, str]) -> None:
         return
     jobs = 0
     while upgraded := scripts.run("upgrade_jobs", *QUEUES):
+        if not jobs:
+            log("store_upgrading", format=FORMAT)
         jobs += upgraded
     datasets = upgrade_datasets(scripts)
     scripts.command("HSET", keys.STORE, "format", FORMAT)

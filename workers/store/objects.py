@@ -35,9 +35,7 @@ from workers.store.storage.folder import FolderStorage
 from workers.store.storage.location import parse_location
 
 _IN_REDIS = "redis/"
-_NAME = re.compile(
-    r"(?:redis/)?(job|dataset)/[0-9a-f]{2}/([0-9a-f]{32})\.([0-9]+)\.[0-9a-f]{8}(?:\..*draft)?"
-)
+_NAME = re.compile(r"(?:redis/)?(job|dataset)/[0-9a-f]{2}/([0-9a-f]{32})\.([0-9]+)\.[0-9a-f]{8}")
 _FAULT_SHOWN_MS = 10_000
 _BYTES_PER_CALL = 1_000_000
 _PARTS_PER_CALL = 100

@@ -46,7 +46,7 @@ def open_store(scripts: Scripts, storage: Storage | None) -> Pairing:
 
 
 def write_identity(storage: Storage, storage_id: str, accepted: int) -> None:
-    storage.put(f"{IDENTITY_FOLDER}/{storage_id}", b"%d" % accepted)
+    storage.put(_identity_file(storage_id), b"%d" % accepted)
 
 
 def pair_by_force(scripts: Scripts, storage: Storage) -> None:
@@ -56,14 +56,15 @@ def pair_by_force(scripts: Scripts, storage: Storage) -> None:
     write_identity(storage, storage_id, int(facts.get("accepted", 0)))
     scripts.command("HSET", keys.STORE, "storage", storage_id, "location", str(storage))
     scripts.command("HDEL", keys.STORE, "lost")
+    _remove_other_identities(storage, storage_id)
 
 
 def _check_pair(scripts: Scripts, storage: Storage) -> dict[str, str]:
     """Gives the fields of the `store` key."""
     if not scripts.command("HEXISTS", keys.STORE, "storage"):
         _pair(scripts, storage)
-    storage_id = scripts.fields(keys.STORE).get("storage")
-    count = storage.get(f"{IDENTITY_FOLDER}/{storage_id}", 0, _LONGEST_COUNT)
+    storage_id = scripts.fields(keys.STORE).get("storage", "none")
+    count = storage.get(_identity_file(storage_id), 0, _LONGEST_COUNT)
     facts = scripts.fields(keys.STORE)  # after the file, so that its count cannot be the older of the two
     if count is None:
         raise StoreMisconfigured(
@@ -96,5 +97,17 @@ def _pair(scripts: Scripts, storage: Storage) -> None:
     storage_id = new_id()
     write_identity(storage, storage_id, accepted=0)
     scripts.run("pair", storage_id, str(storage))
-    if scripts.fields(keys.STORE).get("storage") != storage_id:
-        storage.delete([f"{IDENTITY_FOLDER}/{storage_id}"])
+    if scripts.fields(keys.STORE).get("storage") == storage_id:
+        _remove_other_identities(storage, storage_id)
+    else:
+        storage.delete([_identity_file(storage_id)])
+
+
+def _remove_other_identities(storage: Storage, storage_id: str) -> None:
+    """Two installations must never share a storage: each would sweep away the files of the other."""
+    names = [file.name for file in storage.files(IDENTITY_FOLDER)]
+    storage.delete([name for name in names if not name.startswith(_identity_file(storage_id))])
+
+
+def _identity_file(storage_id: str) -> str:
+    return f"{IDENTITY_FOLDER}/{storage_id}"

@@ -5,7 +5,8 @@ local storage_id, object, size, id, client, state, facets, most_waiting = unpack
 
 -- What a waiting job will still need: its message, and its entries in the indexes of finished jobs.
 local RESERVED_BYTES = 2000
--- Without a storage its result needs room too. This guess serves until the analysis has run here.
+-- Without a storage its result needs room too. Until the analysis has run here, this guess serves:
+-- the largest result of an example, nrro/simulate, takes 300 kB.
 local FIRST_GUESS_BYTES = 400000
 -- A client with a backlog leaves the last of the memory to the others.
 local BACKLOG_JOBS = 10

@@ -19,7 +19,10 @@ class Storage(Protocol):
     """
 
     def put(self, name: str, content: bytes) -> None:
-        """Write the whole file or nothing. When this returns, the file survives a power cut."""
+        """When this returns, the file survives a power cut.
+
+        A crash may leave a new file incomplete. A file that exists is replaced whole or not at all.
+        """
 
     def get(self, name: str, start: int, length: int) -> bytes | None:
         """A range of bytes, which is shorter if the file ends first. None if there is no such file."""

@@ -25,19 +25,15 @@ class FolderStorage:
 
     def put(self, name: str, content: bytes) -> None:
         path = self._root / name
-        draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.draft")
         with self._reachable():
             if path.parent not in self._durable_folders or not path.parent.is_dir():
                 self._make_folder(path.parent)
             try:
-                with draft.open("xb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
+                _create(path, content)  # a rename would cost the disk a second commit
+            except FileExistsError:
+                draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.draft")
+                _create(draft, content)
                 draft.replace(path)
-            except OSError:
-                draft.unlink(missing_ok=True)
-                raise
             sync_folder(path.parent)
 
     def get(self, name: str, start: int, length: int) -> bytes | None:
@@ -87,6 +83,18 @@ class FolderStorage:
             needs_operator = isinstance(error, PermissionError | NotADirectoryError | FileExistsError)
             kind = StoreMisconfigured if needs_operator else StoreUnavailable
             raise kind(f"The storage {self} cannot be used: {error.strerror}.") from error
+
+
+def _create(path: Path, content: bytes) -> None:
+    file = path.open("xb")
+    try:
+        with file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError:
+        path.unlink(missing_ok=True)
+        raise
 
 
 def sync_folder(folder: Path) -> None:

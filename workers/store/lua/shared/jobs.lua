@@ -1,7 +1,7 @@
 -- The states of a job. A function that changes one leaves the record unsaved, unless it says otherwise.
 
 -- A finished job may take 3 kB in all. This much is for its state and for the index entries of its labels.
-local STATE_BUDGET_BYTES = 1500
+local STATE_BUDGET_BYTES = 1250
 local INDEX_BYTES_PER_LABEL = 44
 local NEEDED_UNTIL_THE_END = {
   'queue', 'holder', 'worker', 'losses', 'request_id', 'time_limit_s', 'retention_us', 'reserved',
