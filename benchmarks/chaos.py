@@ -1,5 +1,7 @@
-"""2,000 jobs while parts of the service are killed at random: none may be lost or finish twice."""
+"""Many jobs under random kills. None may be lost, finish twice or lack its data."""
 
+import argparse
+import json
 import random
 import tempfile
 import threading
@@ -7,17 +9,21 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import httpx
 import psutil
 
 from benchmarks import work
-from benchmarks.harness import Site, until
+from benchmarks.harness import Site, hddmech, until
 
-JOBS = 2000
-TARGETS = ("api", "store", "worker-quick", "worker-long", "pool child", "pool child", "everything")
-LONGEST_RUN_S = 900
+PARTS = ("api", "store", "worker-quick", "worker-long", "everything")
+SECONDS_BETWEEN_PARTS = 20
+SECONDS_BETWEEN_CHILDREN = 0.15
+LONG_JOB_EVERY = 500
+CLIENTS = 6
+LONGEST_RUN_S = 1200
 
 
 def retry(call):
@@ -26,84 +32,128 @@ def retry(call):
     def attempt():
         with suppress(httpx.TransportError):
             response = call()
-            return response.status_code != 503 and response.raise_for_status()
+            return response.status_code not in (429, 503) and response.raise_for_status()
         return None
 
-    return until(attempt).json()
+    return until(attempt, LONGEST_RUN_S)
 
 
 def submit(api, number):
-    # Some last long enough to be caught in the act.
-    analysis, request = work.lot(0.8) if number % 20 == 0 else work.quick()
+    analysis, request = work.lot(0.3) if number % LONG_JOB_EVERY == 0 else work.quick()
     request["labels"] = {"number": str(number)}
-    time.sleep(0.1)
-    return retry(lambda: api.post(f"/v1/{analysis}", json=request, headers={"Idempotency-Key": str(number)}))[
-        "id"
-    ]
+    post = partial(api.post, f"/v1/{analysis}", json=request, headers={"Idempotency-Key": str(number)})
+    return retry(post).json()["id"]
 
 
-def kill_at_random(site, serve, port, done, kills):
-    chance, deadline = random.Random(1), time.monotonic() + LONGEST_RUN_S
-    while not done.wait(chance.uniform(1, 9)) and time.monotonic() < deadline:
-        target = chance.choice(TARGETS)
+class Killer:
+    """Kills only descendants of the `hddmech serve` that the site started."""
+
+    def __init__(self, site, serve, port):
+        self.kills = Counter()
+        self.done = threading.Event()
+        self._site = site
+        self._serve = serve
+        self._port = port
+        self._chance = random.Random(1)
+
+    def run(self):
+        parts = self._chance.sample(PARTS, len(PARTS))
+        next_part_at = time.monotonic() + SECONDS_BETWEEN_PARTS / 4
+        while not self.done.wait(self._chance.uniform(0, 2 * SECONDS_BETWEEN_CHILDREN)):
+            target = "pool child"
+            if time.monotonic() > next_part_at:
+                target = parts[0]
+                parts = [*parts[1:], target]
+                next_part_at = time.monotonic() + SECONDS_BETWEEN_PARTS
+            with suppress(StopIteration, IndexError, psutil.NoSuchProcess):  # it is dead already
+                self._kill(target)
+                self.kills[target] += 1
+
+    def _kill(self, target):
         if target == "everything":
-            serve.kill()
-            serve, _ = site.serve(port, ready=False)
+            self._serve.kill()
+            self._serve, _ = self._site.serve(self._port, ready=False)
+        elif target == "pool child":
+            children = self._part("worker-quick").children()
+            self._chance.choice(
+                [child for child in children if child.status() != psutil.STATUS_ZOMBIE]
+            ).kill()
         else:
-            started = (
-                serve.events("attempt_started")
-                if target == "pool child"
-                else serve.events("part_started", part=target)
-            )
-            try:
-                serve.member(started[-1].get("part_pid", started[-1]["pid"])).kill()
-            except (IndexError, StopIteration, psutil.NoSuchProcess):
-                continue  # it is dead already
-        kills[target] += 1
+            self._part(target).kill()
+
+    def _part(self, name):
+        roster = json.loads((self._site.folder / "data" / "processes.json").read_text())
+        return self._serve.member(roster["children"][name]["pid"])
 
 
-def finished_jobs(api):
-    jobs, query = [], {"finished_after": "2000-01-01T00:00:00Z", "limit": 1000}
+def finished_after(api, moment="2000-01-01T00:00:00Z"):
+    jobs = []
+    query = {"finished_after": moment, "limit": 1000}
     while True:
-        page = retry(lambda: api.get("/v1/jobs", params=query))
+        page = retry(lambda: api.get("/v1/jobs", params=query)).json()
         jobs += page["items"]
         if page["next_cursor"] is None:
             return jobs
         query["cursor"] = page["next_cursor"]
 
 
+def watch_endings(api, count):
+    """Each ending as a client that catches up first sees it. A job that ended twice would come twice."""
+    seen = []
+    deadline = time.monotonic() + LONGEST_RUN_S
+    while len({job["id"] for job in seen}) < count and time.monotonic() < deadline:
+        seen += finished_after(api, seen[-1]["finished_at"]) if seen else finished_after(api)
+        time.sleep(1)
+    return seen
+
+
+def outputs(api, job):
+    result = retry(lambda: api.get(job["links"]["self"])).json()["result"]
+    return result, retry(lambda: api.get(job["links"]["tables"]["layout"])).content
+
+
 def main():
-    with tempfile.TemporaryDirectory() as folder, Site(Path(folder)) as site, ThreadPoolExecutor(5) as pool:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jobs", type=int, default=20_000)
+    count = parser.parse_args().jobs
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Site(Path(folder), lease_s=3, max_queued_jobs=2000) as site,
+        ThreadPoolExecutor(CLIENTS + 2) as pool,
+    ):
         serve, api = site.serve()
-        done, kills, first_seen = threading.Event(), Counter(), {}
-        site.callback(done.set)
-        killer = pool.submit(kill_at_random, site, serve, api.base_url.port, done, kills)
+        started = time.monotonic()
+        killer = Killer(site, serve, api.base_url.port)
+        killing = pool.submit(killer.run)
         try:
-            accepted = set(pool.map(lambda number: submit(api, number), range(JOBS)))
-            deadline = time.monotonic() + LONGEST_RUN_S
-            while len(first_seen) < JOBS and time.monotonic() < deadline:
-                first_seen = {job["id"]: job for job in finished_jobs(api)} | first_seen
-                time.sleep(2)
+            watching = pool.submit(watch_endings, api, count)
+            accepted = set(pool.map(partial(submit, api), range(count)))
+            first_seen = watching.result()
         finally:
-            done.set()
-        killer.result()
-        jobs = finished_jobs(api)
-        metrics = until(lambda: (reply := api.get("/metrics")).is_success and reply.text)
-        endings = sum(
-            float(line.split()[-1])
-            for line in metrics.splitlines()
-            if line.startswith("hddmech_jobs_finished")
-        )
+            killer.done.set()
+        killing.result()
+        elapsed_s = time.monotonic() - started
+
+        jobs = finished_after(api)
+        metrics = retry(lambda: api.get("/metrics")).text.splitlines()
+        endings = sum(float(line.split()[-1]) for line in metrics if line.startswith("hddmech_jobs_finished"))
         stored = Counter(event["job_id"] for event in site.events("attempt_ended", outcome="succeeded"))
+        quick = [job for job in jobs if job["status"] == "succeeded" and job["analysis"] == work.quick()[0]]
+        expected = outputs(api, next(job for job in quick if job["attempts"] == 1))
+        wrong = [job for job in quick if job["attempts"] > 1 and outputs(api, job) != expected]
+        check = hddmech("check-storage", "--data-dir", site.folder / "data")
+        sweep = hddmech("free-space", "--older-than-days", 1, "--data-dir", site.folder / "data")
 
     lost = accepted - {job["id"] for job in jobs}
-    twice = {job["id"] for job in jobs if stored[job["id"]] > 1 or job != first_seen[job["id"]]}
-    print(f"{sum(kills.values())} kills: {dict(kills)}")
+    twice = {job_id for job_id, times in stored.items() if times > 1}
+    twice |= {job_id for job_id, times in Counter(job["id"] for job in first_seen).items() if times > 1}
+    print(f"{killer.kills.total()} kills in {elapsed_s:.0f} s: {dict(killer.kills)}")
     print(f"{len(accepted)} accepted, {endings:.0f} endings: {dict(Counter(job['status'] for job in jobs))}")
-    print(
-        f"{sum(job['attempts'] > 1 for job in jobs)} ran again, {len(lost)} lost, {len(twice)} finished twice"
-    )
-    raise SystemExit(bool(lost or twice or not len(accepted) == len(jobs) == endings == JOBS))
+    print(f"{sum(job['attempts'] > 1 for job in jobs)} were interrupted after their start, and ran again")
+    print(f"{len(lost)} lost, {len(twice)} finished twice, {len(wrong)} with another result after a rerun")
+    print(check.stdout + check.stderr + sweep.stdout, end="")
+    is_whole = len(accepted) == len(jobs) == endings == count and jobs == first_seen and check.returncode == 0
+    raise SystemExit(bool(lost or twice or wrong or not is_whole))
 
 
 if __name__ == "__main__":

@@ -23,10 +23,14 @@ def message(path, body=None, wait_s=0):
 
 
 def median_seconds(port, request, count):
-    """Round trips, one at a time."""
+    return median_of(port, [request] * count)
+
+
+def median_of(port, requests):
+    """The median seconds of their round trips, one at a time."""
     times = []
     with socket.create_connection(("127.0.0.1", port)) as connection:
-        for _ in range(count):
+        for request in requests:
             start = time.perf_counter()
             connection.sendall(request)
             _read_reply(connection)
@@ -40,7 +44,8 @@ def replies_per_second(port, request, seconds=2.0, connections=16):
         for connection in sockets:
             selector.register(connection, selectors.EVENT_READ)
             connection.sendall(request)
-        replies, start = 0, time.perf_counter()
+        replies = 0
+        start = time.perf_counter()
         while (elapsed := time.perf_counter() - start) < seconds:
             for key, _ in selector.select(1):
                 _read_reply(key.fileobj)

@@ -1,20 +1,18 @@
-"""The service beside a bare FastAPI and Celery app, under a full long queue, and with many stored jobs."""
+"""The service beside release 0.1.0, beside a bare FastAPI and Celery app, and under a full long queue."""
 
-import asyncio
 import sys
 import tempfile
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
-from benchmarks import work
+from benchmarks import released, work
 from benchmarks.harness import Site, environment, free_port, until
-from benchmarks.http_load import median_seconds, message, replies_per_second
-from benchmarks.timing import report
+from benchmarks.http_load import median_of, median_seconds, message, replies_per_second
 from schemas.catalog import CATALOG
-from workers.store.attempts import AttemptStore
-from workers.store.connection import connect_async
-from workers.store.jobs import JobStore, Submission
 
 ROUNDS = 5
+FIRST_POLLS = 100
 QUICK_ANALYSIS, QUICK_REQUEST = work.quick()
 SUBMIT_AND_WAIT = message(f"/v1/{QUICK_ANALYSIS}", QUICK_REQUEST, wait_s=30)
 
@@ -41,6 +39,14 @@ def best(*measures):
     return [min(column) for column in zip(*rounds, strict=True)]
 
 
+def compare(name, baseline, baseline_s, ours_s):
+    ratio = ours_s / baseline_s
+    print(
+        f"{name}: {ours_s * 1e3:.3g} ms, {ratio:.2f} times the {baseline_s * 1e3:.3g} ms of {baseline}",
+        flush=True,
+    )
+
+
 def beside_bare(site, api):
     port, (bare_port, bare_id) = api.base_url.port, start_bare(site)
     job = api.solve(QUICK_ANALYSIS, QUICK_REQUEST)
@@ -49,13 +55,13 @@ def beside_bare(site, api):
         lambda: 1 / replies_per_second(bare_port, message("/constant")),
         lambda: 1 / replies_per_second(port, message(job["links"]["self"])),
     )
-    report("Polling, per reply", bare_s, ours_s, target=0.5)
+    compare("Polling, per reply", "the bare app", bare_s, ours_s)
     print(f"  {1 / ours_s:.0f} polls a second; {constant_s / ours_s:.2f}x a route that returns a constant")
     bare_s, ours_s = best(
         lambda: median_seconds(bare_port, message("/jobs", {}), 100),
         lambda: median_seconds(port, SUBMIT_AND_WAIT, 100),
     )
-    report("Submit and wait", bare_s, ours_s, target=0.5)
+    compare("Submit and wait", "the bare app", bare_s, ours_s)
 
 
 def under_optimizations(site, api):
@@ -71,60 +77,48 @@ def under_optimizations(site, api):
     worker.stop()
 
 
-def store_finished_jobs(site, count, result_json):
-    """Through the store's own scripts, without waiting for the disk."""
-
-    async def create():
-        async with connect_async(site.settings["redis_url"]) as redis:
-            jobs = JobStore(redis)
-            for number in range(count):
-                labels = {"lot": f"L{number % 100}"}
-                submission = Submission("anonymous", QUICK_ANALYSIS, "quick", "{}", labels, 60, 86_400)
-                job, _ = await jobs.create(submission, 10**6)
-                attempts.succeed(attempts.claim(job.id, "fill", "fill").job, result_json, {})
-
-    attempts = AttemptStore(site.redis, lease_s=60)
-    site.redis.config_set("appendfsync", "no")
-    asyncio.run(create())
-    site.redis.config_set("appendfsync", "always")
-    site.redis.execute_command("BGREWRITEAOF") if not site.redis.info()["aof_rewrite_in_progress"] else None
-    until(lambda: not site.redis.info()["aof_rewrite_in_progress"])
+def finished_jobs(api, count):
+    """Polls for jobs whose results the API has not read yet."""
+    jobs = [api.submit(QUICK_ANALYSIS, QUICK_REQUEST) for _ in range(count)]
+    until(
+        lambda: (
+            not any(api.get(f"/v1/jobs?status={status}").json()["items"] for status in ("queued", "running"))
+        )
+    )
+    return (message(job["links"]["self"]) for job in jobs)
 
 
-def with_many_jobs(folder):
-    """Two services side by side, so that the machine's mood hits both alike."""
-    with Site(folder / "few") as few, Site(folder / "many") as many:
-        requests = []
-        for site, count in ((few, 10_000), (many, 100_000)):
-            site.folder.mkdir()
-            site.store()
-            store_finished_jobs(site, count, "{}")
-            site.port = (api := site.api()[1]).base_url.port
-            requests.append(
-                {
-                    "submit": message(f"/v1/{QUICK_ANALYSIS}", QUICK_REQUEST),
-                    "poll": message(api.get("/v1/jobs").json()["items"][0]["links"]["self"]),
-                    "list": message("/v1/jobs?status=succeeded&limit=50"),
-                    "list by label": message("/v1/jobs?status=succeeded&label=lot:L42&limit=50"),
-                }
-            )
-        for name in requests[0]:
-            few_s, many_s = best(
-                lambda name=name: median_seconds(few.port, requests[0][name], 100),
-                lambda name=name: median_seconds(many.port, requests[1][name], 100),
-            )
-            report(f"{name}, with 10,000 stored jobs against 100,000", few_s, many_s, target=0.9)
+def beside_release(api, old_api):
+    ports = [each.base_url.port for each in (old_api, api)]
+    polls = [message(each.solve(QUICK_ANALYSIS, QUICK_REQUEST)["links"]["self"]) for each in (old_api, api)]
+    unread = [finished_jobs(each, ROUNDS * FIRST_POLLS) for each in (old_api, api)]
+    measures = {
+        "Polling one job, per reply": lambda side: 1 / replies_per_second(ports[side], polls[side]),
+        "The first poll of a finished job": lambda side: median_of(
+            ports[side], islice(unread[side], FIRST_POLLS)
+        ),
+        "Submit and wait": lambda side: median_seconds(ports[side], SUBMIT_AND_WAIT, 100),
+    }
+    for name, measure in measures.items():
+        compare(name, "release 0.1.0", *best(partial(measure, 0), partial(measure, 1)))
+
+
+def start(site):
+    site.folder.mkdir()
+    site.store()
+    _, api = site.api()
+    site.worker("quick", slots=2, lazy=True)
+    return api
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder:
-        with Site(Path(folder)) as site:
-            site.store()
-            _, api = site.api()
-            site.worker("quick", slots=2)
-            beside_bare(site, api)
-            under_optimizations(site, api)
-        with_many_jobs(Path(folder))
+    with tempfile.TemporaryDirectory() as temporary, Site(Path(temporary) / "new") as site:
+        folder = Path(temporary)
+        api = start(site)
+        with released.ReleasedSite(folder / "old", released.check_out(folder / "source")) as old:
+            beside_release(api, start(old))
+        beside_bare(site, api)
+        under_optimizations(site, api)
 
 
 if __name__ == "__main__":

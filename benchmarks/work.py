@@ -21,11 +21,6 @@ def lot(seconds, **fields):
     return analysis.name, request | {"bearings": round(seconds / each_s), **fields}
 
 
-def slow(**fields):
-    """Long enough to interrupt, and short enough to see succeed."""
-    return lot(4, **fields)
-
-
 def endless(**fields):
     """Tests end it themselves."""
     return lot(500, **fields)
