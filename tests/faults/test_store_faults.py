@@ -1,7 +1,6 @@
 """Redis dies, freezes or fills up: requests get 503, and the service resumes by itself."""
 
 import signal
-import time
 from itertools import takewhile
 
 import pytest
@@ -23,7 +22,7 @@ def submit_quick(api):
 def test_outage(site, fault):
     store = site.store()
     _, api = site.api()
-    site.worker("quick")
+    site.worker("quick", lazy=True)
     earlier = api.solve(*work.quick())
 
     if fault == "killed":
@@ -47,27 +46,30 @@ def test_outage(site, fault):
     api.solve(*work.quick())
 
 
-def test_job_that_ends_during_an_outage_is_stored_and_the_slot_lives_on(site):
+def test_job_that_ends_during_an_outage_is_stored_once_and_the_slot_lives_on(site, gate):
     store = site.store()
     _, api = site.api()
-    worker = site.worker("long")
-    job = api.running(api.submit(*work.slow()))
-    child = worker.member(worker.await_event("attempt_started")["pid"])
+    worker = gate.worker()
+    job = gate.holding(api, gate.submit(api))
     store.kill()
 
-    time.sleep(1.5 * site.settings["lease_s"])
-    until(lambda: child.cpu_percent(interval=0.5) < 5)
+    gate.open(job)
+    worker.await_event("store_unavailable", job_id=job["id"])
     site.store()
 
     job = api.ended(job)
     assert (job["status"], job["attempts"]) == ("succeeded", 1)
-    api.running(api.submit(*work.endless()))
+    until(lambda: len([*site.settings["storage_url"].glob("job/*/*")]) == 1)
+    gate.holding(api, gate.submit(api))
 
 
-def test_full_store_refuses_new_jobs_and_ends_accepted_ones(site):
+@pytest.mark.parametrize("has_storage", [True, False])
+def test_full_store_refuses_new_jobs_and_ends_accepted_ones(site, has_storage):
+    if not has_storage:
+        site.settings["storage_url"] = ""
     site.store()
     _, api = site.api()
-    site.worker("long")
+    site.worker("long", lazy=True, lease_s=3600)
     blocker = api.running(api.submit(*work.endless()))
     accepted = api.submit(*work.lot(0.05), Idempotency_Key="k")
     until(lambda: site.redis.llen("hddmech:celery:long"))
@@ -99,7 +101,7 @@ def test_a_store_that_fills_up_keeps_room_for_its_messages(site):
 
     assert 50 < len(accepted) < 1000
     until(lambda: site.redis.llen("hddmech:celery:quick") == len(accepted))
-    site.worker("quick")
+    site.worker("quick", lazy=True)
     assert api.ended(accepted[0].json())["status"] == "succeeded"
 
 

@@ -86,10 +86,38 @@ def test_long_jobs_start_in_the_order_of_their_submits(site):
     site.store()
     _, api = site.api(lease_s=30)
     submitted = [api.submit(*job) for job in [work.lot(0.01)] * 20]
-    site.worker("long")
+    site.worker("long", lazy=True)
 
     starts = [api.ended(job)["started_at"] for job in submitted]
     assert starts == sorted(starts)
+
+
+def test_a_backlog_takes_neither_the_turn_nor_the_room_of_another_client(site):
+    site.store()
+    _, mes = site.api(key="m", api_keys="mes:m,lab:l", max_queued_jobs=10)
+    lab = site.client(mes.url, "l")
+    backlog = [mes.submit(*work.quick()) for _ in range(10)]
+    assert mes.post("/v1/actuator/profile", json=work.quick()[1]).status_code == 429
+    late = lab.submit(*work.quick())
+    site.worker("quick", lazy=True)
+
+    assert lab.ended(late)["started_at"] < mes.ended(backlog[1])["started_at"]
+
+
+def test_datasets_are_listed_in_pages_for_their_own_client(unmanned):
+    lab = unmanned.lab
+    datasets = [lab.post("/v1/datasets", content=b"x;y\n1,5;2\n").json() for _ in range(3)]
+    first = lab.get("/v1/datasets?limit=2").json()
+    second = lab.get("/v1/datasets", params={"limit": 1, "cursor": first["next_cursor"]}).json()
+
+    listed = first["items"] + second["items"]
+    assert [(item["id"], item["expires_at"]) for item in listed] == [
+        (dataset["id"], dataset["expires_at"]) for dataset in reversed(datasets)
+    ]
+    assert {(item["format"], item["rows"], item["column_count"]) for item in listed} == {("csv", 1, 2)}
+    assert lab.get("/v1/datasets?limit=1000").json()["next_cursor"] is None
+    assert datasets[0]["id"] not in unmanned.mes.get("/v1/datasets").text
+    assert lab.get("/v1/datasets?cursor=c1").status_code == 422
 
 
 def test_a_full_queue_is_429_but_not_for_retries_or_the_other_queue(site):
@@ -110,15 +138,17 @@ def test_a_full_queue_is_429_but_not_for_retries_or_the_other_queue(site):
 def test_retention_leaves_nothing_behind(site):
     site.store()
     _, api = site.api(retention_days=3 / 86_400)
-    site.worker("quick")
-    job = api.ended(api.submit(*work.quick(labels={"lot": "1"}), Idempotency_Key="k"))
     api.post("/v1/datasets", content=b"x\n1.5\n").raise_for_status()
+    job = api.submit(*work.quick(labels={"lot": "1"}), Idempotency_Key="k")
 
     def personal_keys():
-        return [key for key in site.redis.keys() if b":job:" in key or b":client:" in key or b"expiry" in key]  # noqa: SIM118
+        patterns = ("*:job:*", "*:dataset:*", "*:client:*", "*:expiring:*")
+        return [key for pattern in patterns for key in site.redis.keys(pattern)]
 
     assert personal_keys()
+    site.worker("quick", lazy=True)
     until(lambda: not personal_keys())
+    until(lambda: not [*site.settings["storage_url"].glob("*/*/*")])
     assert api.get(job["links"]["self"]).status_code == 404
     assert listed(api) == []
 

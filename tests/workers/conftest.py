@@ -10,7 +10,7 @@ from tests.workers.s3 import KEYS, S3Server
 @pytest.fixture(scope="module")
 def redis_site(tmp_path_factory):
     with Site(tmp_path_factory.mktemp("redis")) as site:
-        site.store("--appendfsync", "no")
+        site.store("--appendfsync", "no", "--latency-tracking", "no")  # its tables would blur memory figures
         yield site
 
 

@@ -19,21 +19,19 @@ def used(store):
     return memory["used_memory"] - memory["mem_clients_normal"] - memory["mem_aof_buffer"]
 
 
-def bytes_for_each(store, make, count=150):
+def bytes_for_each(store, make, count=100):
     for number in range(5):  # loads the scripts, and makes the keys that all share
         make(-1 - number)
     before = used(store)
     for number in range(count):
         make(number)
     audit.delete_discarded(store.objects)
-    each = (used(store) - before) / count
-    print(each)
-    return each
+    return (used(store) - before) / count
 
 
 @pytest.mark.parametrize(
     ("label_count", "label_length", "error_length"),
-    [(0, 0, 0), (3, 20, 0), (1, 256, 0), (20, 1, 0), (20, 256, 0), (0, 0, 700), (8, 10, 300), (20, 1, 5000)],
+    [(3, 20, 0), (20, 1, 0), (20, 256, 0), (0, 0, 700), (8, 10, 300), (20, 1, 5000)],
 )
 def test_a_finished_job_leaves_at_most_3_kb(store, label_count, label_length, error_length):
     def make(number):

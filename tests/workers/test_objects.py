@@ -98,7 +98,7 @@ def test_a_sweep_takes_what_a_crash_left_and_spares_the_rest(store):
 def test_a_sweep_leaves_foreign_files_and_takes_unfinished_ones(store):
     folder = (Path(store.settings.storage_url) / store.finished().stored.name).parent
     (folder / "notes.txt").touch()
-    (folder / f"{new_id()}.0.12345678.9abcdef0.draft").touch()
+    (folder / f"{new_id()}.0.12345678").touch()
 
     assert space.delete_unnamed(store.objects).count == 1
     assert (folder / "notes.txt").exists()

@@ -75,6 +75,16 @@ def test_a_process_with_another_storage_or_none_is_refused(empty, store, tmp_pat
     assert Housekeeper(store.objects).faults() == []
 
 
+def test_two_installations_never_share_a_storage(empty, store):
+    store.objects.open()
+    with DirectStore(empty, redis_url=f"{empty.settings['redis_url']}?db=1") as second:
+        job = second.finished()
+
+        with pytest.raises(StoreMisconfigured, match="does not hold them"):
+            audit.sweep(store.objects, spared_generations=0)
+        assert second.objects.is_present(job.stored)
+
+
 def test_the_files_may_move_to_another_place(empty, store, tmp_path):
     job = store.finished()
     shutil.move(store.settings.storage_url, tmp_path / "moved")
