@@ -24,7 +24,7 @@ from workers.supervision.processes import stop_signals
 
 AnalysisName = Annotated[str, typer.Argument(metavar="ANALYSIS", help=f"One of: {', '.join(CATALOG)}.")]
 
-_DEMO = ("thrust/optimize", "nrro/sweep")
+_DEMO = ("thrust/optimize", "nrro/sweep", "spindle/analyze", "tolerance/inspect")
 _TIMEOUT = httpx.Timeout(180, connect=5)
 
 
@@ -74,7 +74,7 @@ def example(analysis: AnalysisName) -> None:
 
 
 def demo(out: Annotated[Path, typer.Option(help="A folder for the reports.")] = Path("demo-output")) -> None:
-    """Start the service, run a robust thrust optimization and a run-out sweep, and stop."""
+    """Optimize a thrust bearing, sweep a ball bearing's run-out, analyze a spindle and judge a lot."""
     make_folder(out)
     with _connected(None, None) as client:
         for name in _DEMO:
