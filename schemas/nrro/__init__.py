@@ -1,4 +1,4 @@
-"""Ball-bearing run-out: one bearing, a sweep, a production lot and a measured trace."""
+"""Run-out: of one ball bearing, a sweep or a production lot, and as measured on any spindle."""
 
 from schemas.nrro.bearing import BallBearing, BallBearingOperation
 from schemas.nrro.diagnose import DiagnosedLine, LineCause, NrroDiagnoseRequest, NrroDiagnoseResult
@@ -14,6 +14,8 @@ from schemas.nrro.lot import (
     NrroLotRequest,
     NrroLotResult,
 )
+from schemas.nrro.measure import NrroMeasureRequest, NrroMeasureResult, RunoutCheck, RunoutLimits, RunoutPeak
+from schemas.nrro.sampling import RunoutSampling
 from schemas.nrro.simulate import (
     BearingFrequencies,
     NrroSimulateRequest,
@@ -22,7 +24,6 @@ from schemas.nrro.simulate import (
     Runout,
     RunoutLine,
     RunoutRecord,
-    RunoutSampling,
     SourceRunout,
 )
 from schemas.nrro.sweep import FollowedLine, NrroSweepRequest, NrroSweepResult, RunoutSweep, RunoutSweepPoint
@@ -48,13 +49,18 @@ __all__ = [
     "NrroDiagnoseResult",
     "NrroLotRequest",
     "NrroLotResult",
+    "NrroMeasureRequest",
+    "NrroMeasureResult",
     "NrroSimulateRequest",
     "NrroSimulateResult",
     "NrroSweepRequest",
     "NrroSweepResult",
     "RadialAndAxial",
     "Runout",
+    "RunoutCheck",
+    "RunoutLimits",
     "RunoutLine",
+    "RunoutPeak",
     "RunoutRecord",
     "RunoutSampling",
     "RunoutSweep",

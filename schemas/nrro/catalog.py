@@ -25,6 +25,12 @@ ANALYSES = (
         "long",
     ),
     Analysis(
+        "nrro/measure",
+        "Run-out of any spindle from a measured trace",
+        nrro.NrroMeasureRequest,
+        nrro.NrroMeasureResult,
+    ),
+    Analysis(
         "nrro/diagnose",
         "The waviness behind a measured run-out trace",
         nrro.NrroDiagnoseRequest,

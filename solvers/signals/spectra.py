@@ -1,11 +1,10 @@
-"""Bounded tables of signals and spectra."""
+"""Spectra of a size that fits in a table."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from schemas.arrays import Floats
 
 USUAL_SIGNAL_ROWS = 8192
 _MOST_SPECTRUM_ROWS = 4096

@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from schemas.base import pointer
-from schemas.nrro import NrroDiagnoseRequest
+from schemas.nrro import NrroDiagnoseRequest, NrroMeasureRequest
 from tests.solvers.nrro.bearings import body
 
 
@@ -38,3 +38,35 @@ STAMPS = np.arange(400) / 1000
 )
 def test_an_unusable_trace_is_refused(fields, place):
     assert refused_at(NrroDiagnoseRequest, fields) == place
+
+
+def measured(unit="um", **fields):
+    columns = {"x": [0.0] * 400, "t_s": STAMPS.tolist(), "a_deg": [0.0] * 400, "bare": [0.0] * 400}
+    data = {"columns": columns, "units": {"x": unit}}
+    return {"data": data, "displacement_column": "x", "sample_rate_hz": 1000, **fields}
+
+
+@pytest.mark.parametrize(
+    ("fields", "place"),
+    [
+        (measured("V"), "/sensitivity_um_per_volt"),
+        (measured(sensitivity_um_per_volt=2), "/sensitivity_um_per_volt"),
+        (measured("g"), "/displacement_column"),
+        (measured(displacement_column="bare", sensitivity_um_per_volt=2), "/displacement_column"),
+        (measured(index_column="bare", angle_column="a_deg"), "/angle_column"),
+        (measured(angle_column="bare"), "/angle_column"),
+        (measured(pulses_per_revolution=2), "/pulses_per_revolution"),
+        (measured(sample_rate_hz=None, index_column="bare"), "/time_column"),
+        (measured(speed_rpm=300), "/sample_rate_hz"),
+        (measured(speed_rpm=30_000), "/sample_rate_hz"),
+        (measured(limits={"nrro_nm": 3}), "/limits/nrro_nm"),
+    ],
+)
+def test_a_measurement_that_cannot_be_read_is_refused(fields, place):
+    with pytest.raises(ValidationError) as refusal:
+        NrroMeasureRequest.model_validate(fields)
+    assert pointer(refusal.value.errors()[0]["loc"]) == place
+
+
+def test_a_quantity_needs_a_unit_of_its_kind():
+    assert refused_at(NrroDiagnoseRequest, probe(STAMPS, quantity="acceleration")) == "/displacement_column"

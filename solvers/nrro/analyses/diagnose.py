@@ -1,157 +1,149 @@
 """The waviness behind a measured trace: from request to result."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
-from schemas import Notice, Table
-from schemas.nrro import DiagnosedLine, NrroDiagnoseRequest, NrroDiagnoseResult
-from schemas.nrro.diagnose import sampling_interval
+from schemas import Notice
+from schemas.nrro import NrroDiagnoseRequest, NrroDiagnoseResult
+from schemas.nrro.diagnose import DiagnosedSpeedSource, Quantity
+from schemas.nrro.trace import TraceRows
+from solvers.common.notices import incomplete_rows
 from solvers.common.progress import Progress, no_progress, stage
-from solvers.common.reporter import ProgressReporter, Tick
-from solvers.nrro.diagnosis.blame import Suspects, blame, suspects_of
-from solvers.nrro.diagnosis.detect import Detection, detect
-from solvers.nrro.diagnosis.identify import KNOWN, Identity, Tolerances, identify
-from solvers.nrro.diagnosis.notices import incomplete_rows, line_notices, spike_notice
-from solvers.nrro.model.kinematics import Harmonic, Rates, bearing_frequencies, rolling_rates
+from solvers.common.reporter import ProgressReporter
+from solvers.nrro.diagnosis.candidates import Candidates
+from solvers.nrro.diagnosis.causes import Judge
+from solvers.nrro.diagnosis.displacement import Displacement, integration_factors, split_displacement
+from solvers.nrro.diagnosis.findings import Findings, examine
+from solvers.nrro.diagnosis.naming import KNOWN
+from solvers.nrro.diagnosis.notices import line_notices, speed_notices
+from solvers.nrro.diagnosis.tables import line_table, signal_table, spectrum_table
+from solvers.nrro.model.kinematics import Rates, bearing_frequencies, rolling_rates
 from solvers.nrro.model.preload import apply_preload
-from solvers.signals.periodogram import Periodogram
-from solvers.signals.spectra import USUAL_SIGNAL_ROWS, thinned_spectra
+from solvers.nrro.trace import notices
+from solvers.nrro.trace.front_end import slow_variance
+from solvers.nrro.trace.rotation import AngleSource, unwrapped
+from solvers.nrro.trace.samples import Trace
 
-Floats = NDArray[np.float64]
-
-
-@dataclass(frozen=True, eq=False)
-class _Trace:
-    """The readings that are used, in nm, and what was found in them."""
-
-    seconds: Floats
-    times: Floats
-    """From −1/2 to 1/2 over the `duration`."""
-    duration: float
-    readings: Floats
-    found: Detection
-    notices: list[Notice]
+_POINTS_A_WAVE = 64
+_MOST_POINTS = 2**15
+_SURE_OF_CAGE = 0.9
 
 
 def diagnose(request: NrroDiagnoseRequest, progress: Progress = no_progress) -> NrroDiagnoseResult:
-    """Find a trace's shaft speed and lines, part RRO from NRRO, and name the waviness behind each line."""
-    design, operation, pulse = request.bearing, request.operation, ProgressReporter(progress)
-    bearing, suspects = apply_preload(design, operation.preload_n), suspects_of(request)
+    """Find a trace's speed and lines, separate RRO from NRRO, and name the waviness behind each line."""
+    design = request.bearing
+    operation = request.operation
+    bearing = apply_preload(design, operation.preload_n)
     rates = rolling_rates(design, operation.rotating_ring, bearing.contact_angle)
-    trace = _search(request, suspects, rates, progress)
-    found, duration = trace.found, trace.duration
-    pulse.report(0.9, "Naming the lines")
-    nominal = np.array(rates) * (operation.speed_rpm / 60 * duration)
-    tolerances = Tolerances(request.speed_tolerance_percent / 100, request.slip_tolerance_percent / 100)
-    known = [line for line in suspects if not line.repeatable]
-    identity = identify(found, known, nominal, tolerances, design.ball_count, pulse.tick)
-    lines = blame(found, identity, suspects, bearing, request.direction, 1 / duration)
-    names = [next(iter(votes)) for votes in identity.names]
-    repeats = np.array([name is not None and name.repeatable for name in names], dtype=bool)
-    rro = found.sinusoids.only(repeats).at(trace.times, pulse.tick)
-    nrro = trace.readings - found.drift - rro
-    shaft, cage, spin = identity.speeds / duration
+    candidates = Candidates.of(request, rates)
+    rows = request.rows()
+    findings = examine(_trace(rows, request), request, candidates, stage(progress, 0, 0.9))
+
+    reporter = ProgressReporter(progress)
+    reporter.report(0.9, "Finding the causes")
+    of_speed = speed_notices(request, findings)
+    is_doubtful = findings.rival_revolutions is not None or any(
+        one.code == "speed_not_measured" for one in of_speed
+    )
+    judge = Judge(request, bearing, candidates, findings, speed_is_doubtful=is_doubtful)
+    lines = judge.lines()
+    revolutions = findings.naming.speeds[0]
+    trace = findings.trace
+    motion = split_displacement(findings.found, trace, findings.naming.names, findings.lowest, reporter.tick)
+    shaft_hz, cage_hz, spin_hz = findings.naming.speeds / trace.duration
     result = NrroDiagnoseResult(
-        warnings=trace.notices + line_notices(request, bearing, found, identity, lines, rates),
+        warnings=[
+            *incomplete_rows(rows.incomplete, "the trace"),
+            *findings.analyzed.sample_notices(),
+            *of_speed,
+            *_nrro_notices(findings, motion),
+            *line_notices(judge, lines),
+        ],
         direction=request.direction,
-        speed_rpm=60 * shaft,
-        speed_source="rro" if repeats.any() else "nrro" if any(names) else "nominal",
-        speed_wander_percent=100 * found.sinusoids.wander(),
-        cage_slip_percent=_slip_percent(identity, nominal, names),
+        speed_rpm=60 * shaft_hz,
+        speed_source=_speed_source(findings),
+        speed_wander_percent=100 * findings.wander,
+        cage_slip_percent=_slip_percent(findings, rates),
         loaded_contact_angle_deg=math.degrees(bearing.contact_angle),
-        frequencies_hz=bearing_frequencies(shaft, cage, spin, design.ball_count, operation.rotating_ring),
-        samples=len(nrro),
-        revolutions=shaft * duration,
-        resolution_hz=1 / duration,
-        rro_peak_to_peak_nm=_rro_range(found, names),
-        nrro_rms_nm=nrro.std(),
-        nrro_peak_to_peak_nm=np.ptp(nrro),
-        noise_rms_nm=found.residual.std(),
-        drift_nm=np.ptp(found.drift),
+        frequencies_hz=bearing_frequencies(
+            shaft_hz, cage_hz, spin_hz, design.ball_count, operation.rotating_ring
+        ),
+        samples=len(motion.nrro),
+        revolutions=revolutions,
+        resolution_hz=1 / trace.duration,
+        rro_peak_to_peak_nm=_rro_range(findings),
+        nrro_rms_nm=motion.nrro.std(),
+        nrro_peak_to_peak_nm=np.ptp(motion.nrro),
+        noise_rms_nm=motion.noise.std(),
+        drift_nm=np.ptp(motion.drift),
         lines=lines,
     )
     return result.with_tables(
-        time_signal=_signal_table(trace, rro, nrro),
-        spectrum=_spectrum_table(result, found.sinusoids.clock(trace.times), rro, nrro, pulse.tick),
-        lines=_line_table(lines),
+        time_signal=signal_table(findings, motion),
+        spectrum=spectrum_table(findings, motion, lines, reporter.tick),
+        lines=line_table(lines),
     )
 
 
-def _search(request: NrroDiagnoseRequest, suspects: Suspects, rates: Rates, progress: Progress) -> _Trace:
-    """Find the lines; if the fit shows up spikes, find them again without those."""
-    progress(0, "Reading the trace")
-    seconds, readings = request._trace()
-    duration = float(np.ptp(seconds)) + sampling_interval(seconds)
-    times = (seconds - seconds[0] - np.ptp(seconds) / 2) / duration
-    revolutions = request.operation.speed_rpm / 60 * duration
-    lowest = _lowest_frequency(suspects, rates, revolutions)
-    found = detect(times, readings, revolutions, lowest, ProgressReporter(stage(progress, 0, 0.6)))
-    notices = incomplete_rows("", request, len(times))
-    if (spikes := found.spikes()).any():
-        notices.append(spike_notice(seconds[spikes]))
-        seconds, times, readings = seconds[~spikes], times[~spikes], readings[~spikes]
-        del found
-        found = detect(times, readings, revolutions, lowest, ProgressReporter(stage(progress, 0.6, 0.9)))
-    return _Trace(seconds, times, duration, readings, found, notices)
+def _trace(rows: TraceRows, request: NrroDiagnoseRequest) -> Trace:
+    """With only an angle column, the rows get the times that they would have at the stated speed."""
+    trace = Trace.of(rows, derivative=get_args(Quantity).index(request.quantity))
+    if trace.has_clock:
+        return trace
+    seconds_a_row = np.ptp(unwrapped(trace)) * 60 / request.operation.speed_rpm / trace.clock[-1]
+    return replace(
+        trace,
+        clock=trace.clock * seconds_a_row,
+        interval=trace.interval * seconds_a_row,
+        duration=trace.duration * seconds_a_row,
+        start=0.0,
+    )
 
 
-def _lowest_frequency(suspects: Suspects, rates: Rates, revolutions: float) -> float:
-    """In cycles a record: well below the cage, and below any other line that the bearing can make."""
-    slowest = min([rates.cage, *(abs(line.cycles(rates)) for line in suspects)])
-    return max(max(slowest / 2, 0.02) * revolutions, 2.0)
+def _speed_source(findings: Findings) -> DiagnosedSpeedSource:
+    if findings.analyzed.source is AngleSource.INDEX:
+        return "index"
+    if findings.analyzed.source is AngleSource.ANGLE:
+        return "angle" if findings.trace.has_clock else "nominal"
+    if findings.repeats.any():
+        return "rro"
+    return "nrro" if any(findings.naming.names) else "nominal"
 
 
-def _slip_percent(identity: Identity, nominal: Floats, names: list[Harmonic | None]) -> float | None:
-    gradient = np.array([1, -1, 0]) / nominal
-    if gradient @ identity.covariance @ gradient > KNOWN**2 or not any(name and name.cage for name in names):
+def _nrro_notices(findings: Findings, motion: Displacement) -> list[Notice]:
+    rms = float(motion.nrro.std())
+    if findings.trace.derivative:
+        return notices.slow_motion(float(motion.noise.var()), rms)
+    angle = findings.analyzed.angle
+    slow = slow_variance(findings.trace.clock, motion.noise, findings.naming.speeds[0])
+    return notices.timing_errors(angle.jitter_variance, angle.absorbed_variance, rms) + notices.slow_motion(
+        slow, rms
+    )
+
+
+def _slip_percent(findings: Findings, rates: Rates) -> float | None:
+    """Known only if a surely named line depends on the cage, and no second cage shows."""
+    naming = findings.naming
+    shaft, cage, _ = naming.speeds
+    gradient = np.array([1, -1 / rates.cage, 0]) / shaft
+    has_witness = any(
+        name and name.cage and votes[name] > _SURE_OF_CAGE
+        for name, votes in zip(naming.names, naming.votes, strict=True)
+    )
+    if findings.of_second_bearing or not has_witness or gradient @ naming.covariance @ gradient > KNOWN**2:
         return None
-    shaft, cage, _ = identity.speeds / nominal
-    return 100 * (1 - cage / shaft)
+    return 100 * (1 - cage / (shaft * rates.cage))
 
 
-def _rro_range(found: Detection, names: list[Harmonic | None]) -> float:
+def _rro_range(findings: Findings) -> float:
     """Over one turn, with every harmonic in the phase that it has at the middle of the trace."""
-    pairs = zip(names, found.sinusoids.amplitudes, strict=True)
-    harmonics = [(name.shaft, amplitude) for name, amplitude in pairs if name and name.repeatable]
-    angles = np.linspace(0, 2 * np.pi, min(64 * max((order for order, _ in harmonics), default=1), 2**15))
-    waves = ((value * np.exp(1j * order * angles)).real for order, value in harmonics)
-    return float(np.ptp(sum(waves, 0 * angles)))
-
-
-def _signal_table(trace: _Trace, rro: Floats, nrro: Floats) -> Table:
-    names = ("time_s", "measured_nm", "drift_nm", "rro_nm", "nrro_nm")
-    columns = (trace.seconds, trace.readings, trace.found.drift, rro, nrro)
-    return {name: values[:USUAL_SIGNAL_ROWS].copy() for name, values in zip(names, columns, strict=True)}
-
-
-def _spectrum_table(
-    result: NrroDiagnoseResult, clock: Floats, rro: Floats, nrro: Floats, tick: Tick
-) -> Table:
-    spectra: dict[str, Floats] = {}
-    interval = sampling_interval(clock)
-    highest = max([20 * result.frequencies_hz.shaft, *(1.25 * line.frequency_hz for line in result.lines)])
-    for name, values in (("measured_nm", rro + nrro), ("nrro_nm", nrro)):
-        tick()
-        found = Periodogram.of(clock, values, interval)
-        spectra |= thinned_spectra(
-            found.frequencies * result.resolution_hz, highest, **{name: found.amplitudes}
-        )
-    return spectra
-
-
-def _line_table(lines: list[DiagnosedLine]) -> Table:
-    """With the likeliest cause of each line."""
-    causes = [line.causes[0] if line.causes else None for line in lines]
-    return {
-        "label": [line.label or "" for line in lines],
-        "frequency_hz": [line.frequency_hz for line in lines],
-        "amplitude_nm": [line.amplitude_nm for line in lines],
-        "status": [line.status for line in lines],
-        "resolved": [int(line.resolved) for line in lines],
-        "surface": [cause.surface if cause else "" for cause in causes],
-        "orders": [" or ".join(map(str, cause.orders)) if cause else "" for cause in causes],
-        "waviness_um": [cause.waviness_um if cause else math.nan for cause in causes],
-    }
+    amplitudes = findings.found.sinusoids.amplitudes * integration_factors(findings.found, findings.trace)
+    named = zip(findings.naming.names, amplitudes, strict=True)
+    harmonics = [(name.shaft, amplitude) for name, amplitude in named if name and name.repeatable]
+    highest = max((order for order, _ in harmonics), default=1)
+    angles = np.linspace(0, 2 * np.pi, min(_POINTS_A_WAVE * highest, _MOST_POINTS))
+    waves = ((amplitude * np.exp(1j * order * angles)).real for order, amplitude in harmonics)
+    return float(np.ptp(sum(waves, np.zeros_like(angles))))

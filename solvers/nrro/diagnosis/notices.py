@@ -1,96 +1,117 @@
-"""Warnings about a measured trace, and about what was made of it."""
-
-import math
-
-import numpy as np
-from numpy.typing import NDArray
+"""Warnings about what was made of a trace's lines."""
 
 from schemas import Notice
 from schemas.nrro import DiagnosedLine, NrroDiagnoseRequest
-from solvers.nrro.diagnosis.blame import weakest_reported
-from solvers.nrro.diagnosis.detect import MOST_LINES, Detection
-from solvers.nrro.diagnosis.identify import KNOWN, Identity
-from solvers.nrro.model.kinematics import Rates, parse_label
+from schemas.wording import counted, listed
+from solvers.common.units import MICROMETRE
+from solvers.nrro.diagnosis.candidates import Family
+from solvers.nrro.diagnosis.causes import WEAKEST_REPORTED, Judge
+from solvers.nrro.diagnosis.findings import Findings
+from solvers.nrro.model.kinematics import parse_label
 from solvers.nrro.model.notices import resonance_notices
-from solvers.nrro.model.preload import PreloadedBearing
+from solvers.nrro.trace import notices
+from solvers.nrro.trace.shaft_line import Nominal
+from solvers.signals.line_search import MOST_LINES
+
+_BY_PRODUCT_NM = 300  # times gain · waviness² / approach, in µm: a bound on the second-order lines
 
 
-def line_notices(
-    request: NrroDiagnoseRequest,
-    bearing: PreloadedBearing,
-    found: Detection,
-    identity: Identity,
-    lines: list[DiagnosedLine],
-    rates: Rates,
-) -> list[Notice]:
-    operation = request.operation
-    notices = _speed_notices(operation.speed_rpm, identity, lines)
-    if blurred := [f"{line.frequency_hz:.5g} Hz" for line in lines if not line.resolved]:
-        detail = (
-            f"The trace is too short to part {len(blurred)} line(s) from a neighbour or from RRO: "
-            f"{', '.join(blurred[:8])}. Their amplitudes may be off. Measure more turns."
-        )
-        notices.append(Notice(code="lines_unresolved", detail=detail))
-    if found.crowded and np.abs(found.sinusoids.amplitudes).min(initial=math.inf) > weakest_reported(lines):
-        detail = (
-            f"At most {MOST_LINES} lines are fitted, strongest first. The others count as noise and NRRO."
-        )
-        notices.append(Notice(code="too_many_lines", detail=detail))
-    notices += _linearity_notices(bearing, bearing.gains[request.direction == "axial"], lines)
+def speed_notices(request: NrroDiagnoseRequest, findings: Findings) -> list[Notice]:
+    naming = findings.naming
+    rpm_a_bin = 60 / findings.trace.duration
+    rpm = naming.speeds[0] * rpm_a_bin
+    stated_rpm = request.operation.speed_rpm
+    # The bearing's lines are better evidence than the front end had, so its own doubts are dropped.
+    found = [
+        one for one in findings.analyzed.speed_notices if findings.is_counted or one.code != "speed_doubtful"
+    ]
+    if not Nominal(stated_rpm, request.speed_tolerance_percent / 100).allows(rpm):
+        notice = notices.not_the_counted_speed if findings.is_counted else notices.not_the_stated_speed
+        found.append(notice(rpm, stated_rpm))
+    if findings.rival_revolutions:
+        found.append(notices.rival_speed(findings.rival_revolutions * rpm_a_bin))
+    if not (findings.is_counted or findings.repeats.any() or naming.knows_speed):
+        detail = "The trace shows no RRO within the speed tolerance, so the shaft's speed is uncertain."
+        found.append(Notice(code="speed_not_measured", detail=detail))
+    return found
+
+
+def line_notices(judge: Judge, lines: list[DiagnosedLine]) -> list[Notice]:
+    request = judge.request
     named = [name for line in lines if line.causes and (name := parse_label(line.label or ""))]
-    return notices + resonance_notices(
-        bearing, operation.rotor_mass_g, {request.direction: named}, rates, operation.speed_rpm
-    )
+    operation = request.operation
+    return [
+        *_second_bearing(judge.findings),
+        *_local_defects(judge),
+        *_unresolved(lines),
+        *_too_many_lines(judge.findings),
+        *_beyond_linear(judge, lines),
+        *resonance_notices(
+            judge.bearing,
+            operation.rotor_mass_g,
+            {request.direction: named},
+            judge.candidates.rates,
+            operation.speed_rpm,
+        ),
+    ]
 
 
-def spike_notice(seconds: NDArray[np.float64]) -> Notice:
+def _second_bearing(findings: Findings) -> list[Notice]:
+    hertz = findings.lines.frequencies[[*findings.of_second_bearing]] / findings.trace.duration
+    places = listed((f"{one:.5g} Hz" for one in hertz), most=4)
     detail = (
-        f"{len(seconds)} reading(s) far outside the noise were left out, the first at {seconds[0]:.9g} s."
+        f"The lines need two different cage speeds (see {places}), "
+        "so the probe may see two bearings. It cannot tell which bearing gives which line, "
+        "and the waviness is only a rough size."
     )
-    return Notice(code="spikes_removed", detail=detail)
+    return [Notice(code="second_bearing", detail=detail)] if len(hertz) else []
 
 
-def _linearity_notices(bearing: PreloadedBearing, gain: float, lines: list[DiagnosedLine]) -> list[Notice]:
+def _local_defects(judge: Judge) -> list[Notice]:
+    turning = judge.request.operation.rotating_ring
+    parts = {
+        Family.STANDING_RACE: f"the {'outer' if turning == 'inner' else 'inner'} race",
+        Family.TURNING_RACE: f"the {turning} race",
+        Family.BALL: "a ball",
+    }
+    return [
+        Notice(
+            code="local_defect",
+            detail=f"The trace shows impacts at the pass frequency of {part}. "
+            f"A pit or a dent on {part} gives these, and its lines are then not waviness.",
+        )
+        for family, part in parts.items()
+        if family in judge.findings.impacts
+    ]
+
+
+def _unresolved(lines: list[DiagnosedLine]) -> list[Notice]:
+    blurred = [f"{line.frequency_hz:.5g} Hz" for line in lines if not line.resolved]
+    detail = (
+        f"The trace is too short to separate {counted(len(blurred), 'line')} from a neighbour or from RRO: "
+        f"{listed(blurred, most=8)}. The amplitudes there may be wrong. Measure more turns."
+    )
+    return [Notice(code="lines_unresolved", detail=detail)] if blurred else []
+
+
+def _too_many_lines(findings: Findings) -> list[Notice]:
+    heights = findings.found.sinusoids.heights
+    weakest = WEAKEST_REPORTED * heights[~findings.repeats].max(initial=0)
+    detail = f"At most {MOST_LINES} lines are fitted, strongest first. The others count as noise."
+    is_cut_short = findings.found.crowded and bool((heights > weakest).all())
+    return [Notice(code="too_many_lines", detail=detail)] if is_cut_short else []
+
+
+def _beyond_linear(judge: Judge, lines: list[DiagnosedLine]) -> list[Notice]:
     """Hertz contacts mix the orders, in proportion to the waviness squared over the approach."""
-    moving, approach = [line for line in lines if not line.repeatable], bearing.approach * 1e6
-    largest = max((line.causes[0].waviness_um for line in moving if line.causes), default=0)
-    mixed_nm = 300 * gain * largest**2 / approach
-    if largest < approach / 2 and all(line.amplitude_nm > mixed_nm for line in moving):
+    moving = [line for line in lines if not line.repeatable]
+    approach_um = judge.bearing.approach / MICROMETRE
+    largest_um = max((line.causes[0].waviness_um for line in moving if line.causes), default=0)
+    mixed_nm = _BY_PRODUCT_NM * judge.gain * largest_um**2 / approach_um
+    if largest_um < approach_um / 2 and all(line.amplitude_nm > mixed_nm for line in moving):
         return []
     detail = (
-        f"Waviness of {largest:.3g} µm, on balls squeezed by {approach:.3g} µm, has by-products: "
-        f"lines under {mixed_nm:.2g} nm need no other cause. The estimates of waviness are linear."
+        f"Waviness of {largest_um:.3g} µm is large for balls that are squeezed by {approach_um:.3g} µm. "
+        f"Lines under {mixed_nm:.2g} nm may be its by-products, and the sizes of waviness are less exact."
     )
     return [Notice(code="beyond_linear", detail=detail)]
-
-
-def _speed_notices(nominal_rpm: float, identity: Identity, lines: list[DiagnosedLine]) -> list[Notice]:
-    if any(line.repeatable for line in lines):
-        return []
-    known = (
-        any(line.label for line in lines) and identity.covariance[0, 0] < (KNOWN * identity.speeds[0]) ** 2
-    )
-    near = [
-        rpm
-        for line in lines
-        if not line.label and abs((rpm := 60 * line.frequency_hz) / nominal_rpm - 1) < 0.3
-    ]
-    if known and not near:
-        return []
-    detail = "The trace shows no RRO within the speed tolerance, so the shaft speed is uncertain."
-    if near:
-        detail += (
-            f" There is a line at {near[0]:.5g} rpm. If that is the shaft, the causes given are wrong: "
-            "correct operation.speed_rpm."
-        )
-    return [Notice(code="speed_not_measured", detail=detail)]
-
-
-def incomplete_rows(prefix: str, reader: NrroDiagnoseRequest, used: int) -> list[Notice]:
-    """Say so when rows were left out. Empty rows past a column's end are no loss."""
-    filled = [
-        np.flatnonzero(~np.isnan(reader.data.column(name).values)) for name in reader.columns_used().values()
-    ]
-    skipped = max(int(rows[-1]) for rows in filled) + 1 - used
-    detail = f"{prefix}{skipped} row(s) with an empty cell were left out."
-    return [Notice(code="incomplete_rows", detail=detail)] if skipped else []
