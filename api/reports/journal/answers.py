@@ -52,7 +52,8 @@ def _analyze(request: JournalAnalyzeRequest, result: JournalAnalyzeResult) -> It
     yield from _position(result)
     yield "Stability", _stability(result)
     yield from _scatter(result)
-    yield from verdict(result.constraints)
+    for label, text in verdict(result.constraints):
+        yield label + _of_centred(result), text
     yield "Gauge pressure", f"{number(result.min_pressure_kpa)} to {number(result.max_pressure_kpa)} kPa"
     if result.cavitated_percent:
         yield "Cavitation", f"about {quantity(result.cavitated_percent, '%', 2)} of the film"
@@ -81,9 +82,14 @@ def _stability(result: JournalAnalyzeResult) -> str:
     return f"critical mass {quantity(result.critical_mass_g, 'g')}, whirl ratio {cell(result.whirl_ratio, 3)}"
 
 
+def _of_centred(result: JournalAnalyzeResult) -> str:
+    """Scatter and limits are those of the centred bearing. That needs saying if the rotor is off centre."""
+    return ", centred" if result.eccentricity_ratio else ""
+
+
 def _scatter(result: JournalAnalyzeResult) -> Iterator[Row]:
     if variation := result.variation:
-        centred = ", centred" if result.eccentricity_ratio else ""
+        centred = _of_centred(result)
         mean = quantity(variation.mean_spring_n_per_m, "N/m")
         yield f"Mean stiffness E(k){centred}", f"{mean}, {bearing_plots.scatter_text(variation)}"
         yield f"Most torque{centred}", f"{quantity(variation.max_torque_n_mm, 'N·mm')} within the tolerances"
