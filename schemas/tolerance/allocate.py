@@ -51,7 +51,7 @@ class ToleranceProcess(Input):
         BandAnchor | None,
         about(
             "What stays in place as the band changes: its centre, its lower edge or its upper edge. The "
-            "default is the centre. But a band with an edge at a size of 0, like a burr's, keeps it.",
+            "default is the centre, but a band that ends at a size of 0, like a burr's, never grows past 0.",
             "lower",
         ),
     ] = None

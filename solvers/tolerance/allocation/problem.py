@@ -6,7 +6,7 @@ import numpy as np
 
 from schemas.arrays import Floats
 from schemas.base import Notice
-from schemas.tolerance import StackDimension, ToleranceAllocateRequest, ToleranceProcess
+from schemas.tolerance import StackDimension, ToleranceAllocateRequest
 from schemas.tolerance.allocate import BandAnchor
 from solvers.common.progress import Progress
 from solvers.tolerance.allocation.costs import Costs
@@ -28,10 +28,7 @@ class Problem:
         self.limits = request.limits
         self.free = [request.names().index(process.dimension) for process in processes]
         """The place in the stack of each process's dimension."""
-        self.anchors = [
-            _anchor(process, request.dimensions[index])
-            for process, index in zip(processes, self.free, strict=True)
-        ]
+        self.anchors: list[BandAnchor] = [process.keep or "centre" for process in processes]
         self.centre_shifts = np.array([_CENTRE_SHIFTS[anchor] for anchor in self.anchors])
         """How far the centre of a band moves as its tolerance grows by 1."""
         self.min_tolerances = np.array([process.min_tolerance for process in processes])
@@ -79,18 +76,6 @@ class Problem:
 
     def stack_at(self, x: Floats) -> Stack:
         return self.stack_with(self.tolerances(x))
-
-
-def _anchor(process: ToleranceProcess, given: StackDimension) -> BandAnchor:
-    """A band that ends at a size of 0 is a burr's or a run-out's, which cannot go past 0."""
-    if process.keep is not None:
-        return process.keep
-    drawn = drawn_dimension(given)
-    if given.zone is not None or not drawn.tolerance:
-        return "centre"
-    if drawn.low == 0:
-        return "lower"
-    return "upper" if drawn.high == 0 else "centre"
 
 
 def _with_tolerance(given: StackDimension, tolerance: float, anchor: BandAnchor) -> StackDimension:

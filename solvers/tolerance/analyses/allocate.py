@@ -5,11 +5,13 @@ from typing import Literal
 
 import numpy as np
 
+from schemas.arrays import Floats
 from schemas.base import Notice
 from schemas.tolerance import (
     AllocatedTolerance,
     AllocationOutcome,
     GapRange,
+    StackDimension,
     ToleranceAllocateRequest,
     ToleranceAllocateResult,
     ToleranceProcess,
@@ -17,6 +19,7 @@ from schemas.tolerance import (
 )
 from solvers.common.errors import SolverError
 from solvers.common.progress import Progress, no_progress
+from solvers.common.reporter import ProgressReporter
 from solvers.tolerance.allocation.problem import Problem
 from solvers.tolerance.allocation.reject_target import RATE_ROUNDING, cheapest_for_rate
 from solvers.tolerance.allocation.worst_case_target import cheapest_for_worst_case
@@ -31,14 +34,7 @@ from solvers.tolerance.statistics.rejects import can_convolve, convolved_reject
 
 def allocate(request: ToleranceAllocateRequest, progress: Progress = no_progress) -> ToleranceAllocateResult:
     """The cheapest tolerances, within the bounds of the processes, that meet the target."""
-    notices = correlation_notices(request)
-    problem = Problem(request, progress, notices)
-    if request.target.reject_ppm is None:
-        best = cheapest_for_worst_case(problem, notices)
-    else:
-        best = cheapest_for_rate(problem, request.target.reject_ppm)
-    if best is None:
-        raise SolverError(code="infeasible", detail=_why_infeasible(problem))
+    problem, best, notices = _solved(request, ProgressReporter(progress).report)
     tolerances = problem.tolerances(best)
     performance = _outcome(problem, tolerances, is_known_defined=True)
     if (best == problem.costs.loosest).all():
@@ -46,7 +42,7 @@ def allocate(request: ToleranceAllocateRequest, progress: Progress = no_progress
         notices.append(Notice(code="target_not_binding", detail=detail))
     notices += _crossing_notices(problem, tolerances)
     notices += measured_tail_notices(problem.loosest_stack, performance.reject)
-    chosen = _allocated(problem, tolerances)
+    chosen = _allocated(request, problem, tolerances)
     result = ToleranceAllocateResult(
         unit=request.unit,
         cost=sum(tolerance.cost for tolerance in chosen),
@@ -68,6 +64,41 @@ def allocate(request: ToleranceAllocateRequest, progress: Progress = no_progress
         **table_of(request.processes, "min_tolerance", "max_tolerance"),
     }
     return result.with_tables(allocation=table)
+
+
+def _solved(request: ToleranceAllocateRequest, progress: Progress) -> tuple[Problem, Floats, list[Notice]]:
+    """The problem and its best x. If a band grows to a size of 0, it is solved again with that edge kept."""
+    notices = correlation_notices(request)
+    problem = Problem(request, progress, notices)
+    if request.target.reject_ppm is None:
+        best = cheapest_for_worst_case(problem, notices)
+    else:
+        best = cheapest_for_rate(problem, request.target.reject_ppm)
+    if best is None:
+        raise SolverError(code="infeasible", detail=_why_infeasible(problem))
+    processes = [
+        _stopped_at_zero(process, request.dimensions[index], tolerance)
+        for process, index, tolerance in zip(
+            request.processes, problem.free, problem.tolerances(best), strict=True
+        )
+    ]
+    if processes == request.processes:
+        return problem, best, notices
+    return _solved(request.model_copy(update={"processes": processes}), progress)
+
+
+def _stopped_at_zero(process: ToleranceProcess, given: StackDimension, tolerance: float) -> ToleranceProcess:
+    """A band that ends at a size of 0 is a burr's or a run-out's, which can only grow away from 0."""
+    if process.keep is not None or given.zone is not None:
+        return process
+    drawn = drawn_dimension(given)
+    has_grown = 0 < drawn.tolerance * (1 - 1e-5) < tolerance
+    if not has_grown or drawn.low * drawn.high != 0 or process.max_tolerance <= drawn.tolerance:
+        return process
+    edge = "lower" if drawn.low == 0 else "upper"
+    return process.model_copy(
+        update={"keep": edge, "min_tolerance": max(process.min_tolerance, drawn.tolerance)}
+    )
 
 
 def _outcome(problem: Problem, tolerances: list[float], *, is_known_defined: bool) -> AllocationOutcome:
@@ -94,7 +125,9 @@ def _initial_outcome(problem: Problem) -> AllocationOutcome | None:
         return None
 
 
-def _allocated(problem: Problem, tolerances: list[float]) -> list[AllocatedTolerance]:
+def _allocated(
+    request: ToleranceAllocateRequest, problem: Problem, tolerances: list[float]
+) -> list[AllocatedTolerance]:
     dimensions = problem.dimensions(tolerances)
     drawn = problem.drawn_tolerances()
     return [
@@ -109,7 +142,7 @@ def _allocated(problem: Problem, tolerances: list[float]) -> list[AllocatedToler
             initial_tolerance=drawn[at],
             initial_cost=finite(_cost(process, drawn[at])),
         )
-        for at, process in enumerate(problem.request.processes)
+        for at, process in enumerate(request.processes)
     ]
 
 

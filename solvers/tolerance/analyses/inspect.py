@@ -111,8 +111,10 @@ def _column_fault(request: ToleranceInspectRequest, column: Column, *, has_own_l
         )
     if has_own_limits:
         return None
-    if "limit_ignored" in column.doubts:
-        return f"A limit of '{column.name}' in the file could not be read. Give its limits in 'limits'."
+    # A natural boundary has the same code, but it was read and rightly left out.
+    ignored = column.doubts.get("limit_ignored")
+    if ignored and "natural boundary" not in ignored:
+        return f"A limit in the file could not be used. {ignored} Give its limits in 'limits'."
     fault = limits_fault(column)
     return fault and f"{fault} Give its limits in 'limits'."
 

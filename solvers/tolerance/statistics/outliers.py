@@ -45,9 +45,9 @@ def find_outliers(fit: Fit, predictors: Sequence[Floats], residuals: Floats) -> 
 
 def _candidates(predictors: Sequence[Floats], residuals: Floats) -> Integers:
     """A wrong predictor pulls the fit toward its own row, and so may have a small residual."""
-    if len(residuals) <= _LARGEST_RESIDUALS:
-        return np.arange(len(residuals))
-    largest = np.argpartition(np.abs(residuals), -_LARGEST_RESIDUALS)[-_LARGEST_RESIDUALS:]
+    largest = np.arange(len(residuals))
+    if len(residuals) > _LARGEST_RESIDUALS:
+        largest = np.argpartition(np.abs(residuals), -_LARGEST_RESIDUALS)[-_LARGEST_RESIDUALS:]
     extreme = [row for column in predictors for row in (column.argmin(), column.argmax())]
     return np.union1d(largest, extreme)
 
@@ -68,7 +68,8 @@ def _significant_deletions(fit: Fit, covariance: Floats, residuals: Floats) -> l
         squares = max(squares - gains[worst], floor)
         freedom = fit.residual_freedom - step
         deleted.append(worst)
-        if math.sqrt(gains[worst] * freedom / squares) > critical_t(freedom, _FALSE_ALARMS / fit.count):
+        t_value = math.sqrt(gains[worst] * freedom / squares)
+        if t_value > critical_t(freedom, _FALSE_ALARMS / fit.count):
             significant = step
         pull = covariance[worst] / covariance[worst, worst]
         residuals = residuals - pull * residuals[worst]
