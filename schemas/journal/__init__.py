@@ -19,6 +19,12 @@ from schemas.journal.optimize import (
     JournalOptimizeRequest,
     JournalOptimizeResult,
 )
+from schemas.journal.predict import (
+    JournalMeasured,
+    JournalPartLimits,
+    JournalPredictRequest,
+    JournalPredictResult,
+)
 
 __all__ = [
     "CentredOperation",
@@ -29,9 +35,13 @@ __all__ = [
     "JournalCandidate",
     "JournalConstraint",
     "JournalLimits",
+    "JournalMeasured",
     "JournalOperation",
     "JournalOptimizeRequest",
     "JournalOptimizeResult",
+    "JournalPartLimits",
+    "JournalPredictRequest",
+    "JournalPredictResult",
     "JournalTolerances",
     "JournalVariation",
 ]

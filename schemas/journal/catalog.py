@@ -17,4 +17,10 @@ ANALYSES = (
         journal.JournalOptimizeResult,
         "long",
     ),
+    Analysis(
+        "journal/predict",
+        "Stiffness, torque and a verdict for each measured sleeve",
+        journal.JournalPredictRequest,
+        journal.JournalPredictResult,
+    ),
 )

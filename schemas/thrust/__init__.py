@@ -13,6 +13,7 @@ from schemas.thrust.optimize import (
     ThrustOptimizeRequest,
     ThrustOptimizeResult,
 )
+from schemas.thrust.predict import ThrustMeasured, ThrustPartLimits, ThrustPredictRequest, ThrustPredictResult
 from schemas.thrust.sensitivity import (
     ThrustEffect,
     ThrustResponse,
@@ -40,9 +41,13 @@ __all__ = [
     "ThrustEffect",
     "ThrustLimitSweep",
     "ThrustLimits",
+    "ThrustMeasured",
     "ThrustOperation",
     "ThrustOptimizeRequest",
     "ThrustOptimizeResult",
+    "ThrustPartLimits",
+    "ThrustPredictRequest",
+    "ThrustPredictResult",
     "ThrustResponse",
     "ThrustSensitivityRequest",
     "ThrustSensitivityResult",

@@ -14,6 +14,7 @@ from schemas.thrust.design import (
     check_box,
 )
 
+USUAL_ERROR = 0.005
 BEARING_EXAMPLE = {
     "outer_radius_mm": 2.55,
     "inner_radius_mm": 1.25,
@@ -40,7 +41,7 @@ class DesignRequest(Request):
     ] = None
     max_discretization_error: Annotated[
         float, about("Refine the mesh until its relative error is below this.", 0.005, ge=1e-4, le=0.05)
-    ] = 0.005
+    ] = USUAL_ERROR
 
     @model_validator(mode="after")
     def _check_tolerances(self) -> Self:
@@ -51,7 +52,7 @@ class DesignRequest(Request):
 
 def analysis_seconds(steepness: float, tolerances: ThrustTolerances | None, target_error: float) -> float:
     """About how long one analysis takes. The factors were fitted to timings of random bearings."""
-    each_shape = 0.004 * (1 + (steepness / 7) ** 2.5) * 0.005 / target_error
+    each_shape = 0.004 * (1 + (steepness / 7) ** 2.5) * USUAL_ERROR / target_error
     return 0.01 + min(each_shape, 1.5) * _SHAPES_SOLVED[tolerances.reshaping_count if tolerances else 0]
 
 

@@ -30,4 +30,10 @@ ANALYSES = (
         thrust.ThrustTradeoffResult,
         "long",
     ),
+    Analysis(
+        "thrust/predict",
+        "Film, stiffness and a verdict for each measured thrust plate",
+        thrust.ThrustPredictRequest,
+        thrust.ThrustPredictResult,
+    ),
 )

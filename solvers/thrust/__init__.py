@@ -10,8 +10,9 @@ one, with its own model on `solvers.film`.
 
 from solvers.thrust.analyses.analyze import analyze
 from solvers.thrust.analyses.optimize import optimize
+from solvers.thrust.analyses.predict import predict
 from solvers.thrust.analyses.sensitivity import sensitivity
 from solvers.thrust.analyses.tradeoff import tradeoff
 from solvers.thrust.analyses.warm_up import warm_up
 
-__all__ = ["analyze", "optimize", "sensitivity", "tradeoff", "warm_up"]
+__all__ = ["analyze", "optimize", "predict", "sensitivity", "tradeoff", "warm_up"]

@@ -32,7 +32,6 @@ def performance(
     solution = refinement.solution
     response = solution.response
     operation = request.operation
-    shaft_hz = operation.speed_rpm / SECONDS_PER_MINUTE
     tilt = _tilt(refinement)
     return ThrustAnalyzeResult(
         film_um=operation.film_um or solution.film / MICROMETRE,
@@ -40,7 +39,7 @@ def performance(
         spring_n_per_m=response.spring[0],
         damping_n_s_per_m=response.damping[0],
         stiffness_n_per_m=solution.stiffness[0],
-        excitation_hz=shaft_hz if operation.excitation_hz is None else operation.excitation_hz,
+        excitation_hz=excitation_hz(operation),
         torque_n_mm=response.torque[0] / NEWTON_MILLIMETRE,
         tilt_spring_n_m_per_rad=tilt.spring,
         tilt_cross_spring_n_m_per_rad=tilt.cross_spring,
@@ -53,6 +52,14 @@ def performance(
         variation=_variation(solution, limits) if request.tolerances and solution.all_lift else None,
         constraints=list(_constraints(solution, limits)) if limits else [],
         warnings=list(bearing_warnings(refinement, operation, request.max_discretization_error)),
+    )
+
+
+def excitation_hz(operation: ThrustOperation) -> float:
+    return (
+        operation.speed_rpm / SECONDS_PER_MINUTE
+        if operation.excitation_hz is None
+        else operation.excitation_hz
     )
 
 

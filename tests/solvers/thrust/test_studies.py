@@ -1,6 +1,8 @@
 """thrust/sensitivity and thrust/tradeoff."""
 
 import itertools
+import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -103,6 +105,17 @@ def test_an_interrupted_sweep_resumes_to_the_same_result(swept):
         "Step 3 of 3",
         "Design 1 of 1 without tolerances",
     }
+
+
+def test_a_sweep_resumes_from_the_checkpoints_of_the_first_release(swept):
+    """The file is what version 0.1.0 saved for this request."""
+    saved = json.loads(Path(__file__).with_name("checkpoints-0.1.0.json").read_text())
+    messages = []
+    resumed = thrust.tradeoff(SWEEP, lambda fraction, message: messages.append(message), checkpoints=saved)
+    assert not any("Screening" in message for message in messages)
+    expected = [step.objective_n_per_m for step in swept[0].steps[1:]]
+    assert [step.objective_n_per_m for step in resumed.steps[1:]] == pytest.approx(expected, rel=1e-4)
+    assert resumed.steps[0].infeasible == swept[0].steps[0].infeasible
 
 
 def test_a_sweep_with_no_design_at_all_fails():
