@@ -67,10 +67,8 @@ def _answer(readings: Sequence[Reading], request: PredictRequest, result: Predic
         if figure := getattr(result, field):
             if field == "stiffness_n_per_m":  # K means nothing without its frequency
                 label += f" at {quantity(getattr(result, 'excitation_hz', None), 'Hz')}"
-            yield (
-                label,
-                f"{quantity(figure.mean, unit)} on average, from {number(figure.min)} to {number(figure.max)}",
-            )
+            extent = f"from {number(figure.min)} to {number(figure.max)}"
+            yield label, f"{quantity(figure.mean, unit)} on average, {extent}"
     if result.interpolation_error:
         error = quantity(100 * result.interpolation_error, "%", 2)
         yield (

@@ -1,5 +1,6 @@
 """From a request for a lot to its result: the figures of each part, its verdict, and the lot's summary."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -105,13 +106,20 @@ def _predict(
     kind_fates[~np.isnan(found.values[0])] = Fate.PREDICTED
     fates[usable] = kind_fates[kind_of]
     figures = np.full((len(figure_names), count), np.nan)
-    figures[:, usable] = found.values[:, kind_of]
+    figures[:, usable] = np.array([_rounded(values) for values in found.values])[:, kind_of]
     analyzed = np.zeros(count, bool)
     analyzed[usable] = found.analyzed[kind_of]
     twins = np.arange(count)
     twins[usable] = firsts[kind_of]
     by_name = dict(zip(figure_names, figures, strict=True))
     return Predictions(by_name, fates, analyzed, twins, failures, warnings, found.error)
+
+
+def _rounded(values: Floats) -> Floats:
+    """To ten digits or more, so that a film of exactly 2.9 µm meets a limit of 2.9 µm."""
+    sizes = np.abs(values)
+    least = sizes.min(where=sizes > 0, initial=np.inf)
+    return values.round(min(9 - math.floor(math.log10(least)), 20)) if least < np.inf else values
 
 
 def _summary(values: Floats, parts: Measurements) -> LotFigure | None:

@@ -127,6 +127,14 @@ def test_a_verdict_that_a_small_error_could_change_is_marked():
     assert list(result.tables["parts"]["near_limit"]) == [True, False]
 
 
+def test_a_part_exactly_at_a_limit_is_accepted():
+    gaps = np.arange(2800, 3200) / 1000
+    limits = {"min_film_um": 2.9}
+    result = predict("journal", {"Gap": gaps.tolist()}, {"radial_clearance_um": "Gap"}, limits=limits)
+    assert list(result.tables["parts"]["film_um"]) == list(gaps)
+    assert result.rejected_count == 100
+
+
 def test_the_warnings_of_a_part_are_passed_on_with_its_name():
     result = predict("journal", {"Depth": [4.5, 0]})
     assert "1 part got this warning: row 2" in warnings(result)["unstable_film"]
