@@ -10,7 +10,8 @@ from pydantic.fields import FieldInfo
 
 from api.reports.job import Json
 from api.reports.parts import Listing, cell, listing
-from api.reports.wording import counted, split_unit, titled, with_unit
+from api.reports.wording import split_unit, titled, with_unit
+from schemas.wording import counted
 
 Model = type[BaseModel] | None
 
@@ -96,7 +97,7 @@ def input_sections(request: Json, model: Model) -> list[Section | Listing]:
 
 def _sections(value: Any, place: _Place) -> Iterator[Section | Listing]:
     if isinstance(value, dict):
-        lists = {name: items for name, items in value.items() if _holds_objects(items)}
+        lists = {name: item for name, item in value.items() if _leads_to_objects(item)}
         rest = {name: item for name, item in value.items() if name not in lists}
         yield Section(place.label, [*_entries(rest, replace(place, label=""))])
         for name, items in lists.items():
@@ -144,6 +145,11 @@ def _side_by_side(records: list[Json], place: _Place) -> Listing:
 
 def _holds_objects(value: Any) -> bool:
     return isinstance(value, list) and any(isinstance(item, dict) for item in value)
+
+
+def _leads_to_objects(value: Any) -> bool:
+    """Whether it is a list of objects, or an object with such a list at any depth."""
+    return any(map(_leads_to_objects, value.values())) if isinstance(value, dict) else _holds_objects(value)
 
 
 def _field_of(model: Model, name: str) -> FieldInfo | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from api.reports.job import Columns, pick
 from api.reports.wording import number, printable
-from schemas.arrays import Floats as Floats
+from schemas.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

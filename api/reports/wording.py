@@ -4,8 +4,6 @@ import math
 import re
 from collections.abc import Iterable
 
-from schemas.wording import counted as counted
-
 NOTHING = "–"
 
 # The first ending that fits is taken, so `_n_mm` stands before `_mm`.
@@ -43,7 +41,17 @@ _UNITS = {
     "n": "N",
     "s": "s",
 }
-_SPELLINGS = {"nrro": "NRRO", "rro": "RRO", "rss": "RSS", "youngs": "Young's", "three sigma": "3σ"}
+_SPELLINGS = {
+    "nrro": "NRRO",
+    "rro": "RRO",
+    "rss": "RSS",
+    "youngs": "Young's",
+    "40c": "at 40 °C",
+    "100c": "at 100 °C",
+    "cpk": "Cpk",
+    "ppk": "Ppk",
+    "three sigma": "3σ",
+}
 _SPELLED = re.compile(rf"\b({'|'.join(_SPELLINGS)})\b")
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 

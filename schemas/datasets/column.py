@@ -14,7 +14,6 @@ import numpy as np
 from schemas.arrays import Booleans, Floats, Integers
 from schemas.base import Notice
 from schemas.datasets.heading import split_unit
-from schemas.datasets.names import find_name as find_name
 
 EMPTY = -1
 """The code of an empty cell, and the record of a value that was not measured."""

@@ -208,8 +208,6 @@ class ReadsData(Input):
         }
         return replace(column, doubts=doubts)
 
-    _attach = attach
-
 
 def dataset_readers(request: Input) -> list[tuple[Location, ReadsData]]:
     """The parts of a request that read an uploaded dataset, each with its place."""

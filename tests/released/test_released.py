@@ -14,7 +14,20 @@ from workers.settings import Settings
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/openapi.json"))
 
 # Differences that break no program, each with its reason.
-ACCEPTED = {}
+_ONLY_WITH_OIL = "Only in the echo of a request that gives the new field oil."
+_ONLY_WITH_SAMPLE_COLUMNS = "Only in the echo of a request that gives the new field sample_columns."
+_FILES_SUBGROUPS = "Null stands for the file's subgroups. Ignoring them gave a wrong result."
+ACCEPTED = {
+    "NrroDiagnoseResult.speed_source: gained values": "Only with the new index_column or angle_column.",
+    "ReadAs.format: gained values": "Only for files that were refused or misread.",
+    "RejectRate.method: gained values": "Only with the new field distribution.",
+    "ThrustOperation.viscosity_pa_s: may be absent": _ONLY_WITH_OIL,
+    "ThrustOperation.viscosity_pa_s: may now be null": _ONLY_WITH_OIL,
+    "ToleranceCapabilityRequest.column: may be absent": _ONLY_WITH_SAMPLE_COLUMNS,
+    "ToleranceCapabilityRequest.column: may now be null": _ONLY_WITH_SAMPLE_COLUMNS,
+    "ToleranceCapabilityRequest.subgroup_size: another default": _FILES_SUBGROUPS,
+    "ToleranceCapabilityRequest.subgroup_size: may now be null": _FILES_SUBGROUPS,
+}
 
 
 def load(release, name):

@@ -95,3 +95,9 @@ def test_a_job_from_another_version_is_shown_as_it_was_stored(analysis):
     document = copy.deepcopy(job_of("actuator/profile").document) | {"analysis": analysis}
     document["request"]["head_mass_g"] = 0.5
     assert ">Head mass</th><td>0.5 g<" in render_report(FinishedJob(document, {})).decode()
+
+
+def test_a_list_of_objects_is_a_table_at_any_depth():
+    request = {"pair": {"lower": {"waviness": [{"order": order} for order in range(150)]}}}
+    (table,) = input_sections(request, None)
+    assert (table.title, len(table.rows)) == ("Pair › Lower › Waviness", 150)
