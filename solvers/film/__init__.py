@@ -12,7 +12,7 @@ Read in this order:
     slopes       how those reduced equations change with the shape of the grooves
     circle       the whole circle, for a film whose thickness changes around it
     convergence  the series of meshes, and the error estimate
-    fields       values, gradients and integrals of a pressure field
+    fields       the extremes of a pressure field, and its values between the nodes
     assembly     matrices and source vectors
     banded       their linear algebra
     frontal      the linear algebra of the whole circle

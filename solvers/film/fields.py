@@ -1,7 +1,6 @@
-"""Values, gradients and integrals of a field on a pitch mesh.
+"""Reading a pressure field on a pitch mesh: its extremes, and its values between the nodes.
 
-An array at the Gauss points has the axes [row, point along, side, point across]. Side 0 is the groove and
-side 1 is the land.
+Side 0 is the groove, and side 1 is the land.
 """
 
 from typing import NamedTuple
@@ -44,28 +43,6 @@ def angles_from_edge(geometry: Geometry, places: Floats) -> Floats:
     """η [side, place] of places from 0 to 1 across the first shape's groove and land, in radians."""
     groove, land = side_angles(geometry)
     return np.array([groove * places, groove + land * places])
-
-
-def gauss_weights(mesh: PitchMesh, geometry: Geometry) -> Floats:
-    """du dθ of each Gauss point of the first shape."""
-    along = mesh.along.weights * geometry.lengths[0]
-    across = side_angles(geometry)[:, None] * element(mesh.degree).weights
-    return along[:, :, None, None] * across
-
-
-def values(mesh: PitchMesh, field: Floats) -> Floats:
-    """A field [node] at the Gauss points."""
-    return _across(mesh.along.values @ row_nodes(mesh, field), element(mesh.degree).values)
-
-
-def gradient(mesh: PitchMesh, geometry: Geometry, field: Floats) -> Gradient:
-    """The gradient of a field [node] on the first shape."""
-    across = element(mesh.degree)
-    nodes = row_nodes(mesh, field)
-    around = _across(mesh.along.values @ nodes, across.slopes) / side_angles(geometry)[:, None]
-    along_edge = _across(mesh.along.slopes @ nodes, across.values)
-    along = along_edge / geometry.lengths[0, :, :, None, None] - geometry.shears[0, :, :, None, None] * around
-    return Gradient(along, around)
 
 
 def pressure_range(mesh: PitchMesh, fields: Floats) -> PressureRange:

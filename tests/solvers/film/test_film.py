@@ -7,6 +7,7 @@ import pytest
 
 from solvers.film import banded, fields
 from solvers.film.assembly import SQUEEZE, assemble
+from solvers.film.elements import element
 from solvers.film.harmonic import first_harmonic, real_matrix
 from solvers.film.mesh import Geometry, pitch_mesh
 from solvers.film.reduction import reduce_film
@@ -84,9 +85,12 @@ def test_modes_made_at_one_depth_give_the_pressure_at_others(depth):
     assert pressure == pytest.approx(direct, abs=1e-3 * direct.max())
 
 
-def test_integrals_at_the_gauss_points_agree_with_the_assembled_source():
+def test_a_resampled_field_adds_up_to_the_load_of_the_assembled_source():
     mesh, geometry = herringbone()
-    weights = fields.gauss_weights(mesh, geometry)
     squeeze = assemble(mesh, geometry, np.ones(1)).sources[0, SQUEEZE]
     pressure = steady_film(mesh, geometry, 2 * FILM, FILM, OPERATING).pressure
-    assert (weights * fields.values(mesh, pressure)).sum() == pytest.approx(squeeze @ pressure)
+    across = element(mesh.degree)
+    at_gauss_points = fields.resample(mesh, pressure, mesh.points.ravel(), across.points)
+    along_weights = (mesh.along.weights * geometry.lengths[0]).ravel()
+    load = along_weights @ (at_gauss_points @ across.weights) @ fields.side_angles(geometry)
+    assert load == pytest.approx(squeeze @ pressure)
