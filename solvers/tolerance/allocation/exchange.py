@@ -28,6 +28,7 @@ MET = 1e-7
 UNDEFINED_EXCESS = 1.0
 
 _MOST_ROUNDS = 60
+_MOST_FAILURES = 3  # of SLSQP, which kinks cause; more cuts then seldom help
 _DIFFERENCE_STEP = 1e-5
 _DOMAIN_MARGIN = 1e-6  # of the margin at the band centres, so that a cut stops short of a pole
 
@@ -104,12 +105,16 @@ class Relaxed(NamedTuple):
 def exchange(problem: Problem, conditions: Sequence[Condition], start: Floats) -> Relaxed:
     """A local optimum. A `DomainCondition` must come first, since the others rely on it."""
     x = start
+    failures = 0
     try:
         _largest_excess(conditions, x)
         for _ in range(_MOST_ROUNDS):
-            x = optimum_of_cuts(problem, conditions, start).x
+            x, is_solved = optimum_of_cuts(problem, conditions, start)
+            failures += not is_solved
             if _largest_excess(conditions, x) <= MET:
                 return Relaxed(x, has_converged=True)
+            if failures == _MOST_FAILURES:
+                break
     except SolverError:  # the expression overflows at x, and no cut describes that
         pass
     return Relaxed(x, has_converged=False)

@@ -39,8 +39,8 @@ def repeating_period(values: Floats) -> int | None:
     is_clear = (p_values < _PERIOD_FALSE_ALARMS / len(periods)) & (adjusted >= _NOTABLE_SHARE)
     if not is_clear.any():
         return None
-    # A multiple of the period explains as much as the period itself, so the shortest good one is taken.
-    return int(periods[is_clear & (adjusted >= 0.9 * adjusted[is_clear].max())][0])
+    # A multiple of the period explains as much, but with more terms, and so is less significant.
+    return int(periods[is_clear][p_values[is_clear].argmin()])
 
 
 def split_between_modes(ordered: Floats, gaps: Floats, step: float) -> float | None:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from schemas.datasets.column import Column
-from schemas.tolerance import ToleranceAnalyzeRequest
-from solvers.tolerance import analyze
+from schemas.tolerance import ToleranceAllocateRequest, ToleranceAnalyzeRequest
+from solvers.tolerance import allocate, analyze
 
 
 def example(verb):
@@ -47,3 +47,25 @@ def with_file(request, values, **about):
 
 def codes(result):
     return [warning.code for warning in result.warnings]
+
+
+def process(name, coefficient=1.0, **others):
+    return {
+        "dimension": name,
+        "cost_coefficient": coefficient,
+        "min_tolerance": 1e-6,
+        "max_tolerance": 100,
+        **others,
+    }
+
+
+def allocated(dimensions, processes, ppm=None, **others):
+    target = {"method": "reject_rate", "reject_ppm": ppm} if ppm else {"method": "worst_case"}
+    others = {"limits": {"lower": -1, "upper": 1}, "target": target, **others}
+    result = allocate(ToleranceAllocateRequest(dimensions=dimensions, processes=processes, **others))
+    assert result.performance.meets_target
+    return result
+
+
+def tolerances(result):
+    return [chosen.tolerance for chosen in result.tolerances]

@@ -11,29 +11,16 @@ from scipy import optimize, special
 from schemas.tolerance import ToleranceAllocateRequest
 from solvers import SolverError
 from solvers.tolerance import allocate
-from tests.solvers.tolerance.stacks import analyzed, codes, dimension, example, inline
-
-
-def process(name, coefficient=1.0, **others):
-    return {
-        "dimension": name,
-        "cost_coefficient": coefficient,
-        "min_tolerance": 1e-6,
-        "max_tolerance": 100,
-        **others,
-    }
-
-
-def allocated(dimensions, processes, ppm=None, **others):
-    target = {"method": "reject_rate", "reject_ppm": ppm} if ppm else {"method": "worst_case"}
-    others = {"limits": {"lower": -1, "upper": 1}, "target": target, **others}
-    result = allocate(ToleranceAllocateRequest(dimensions=dimensions, processes=processes, **others))
-    assert result.performance.meets_target
-    return result
-
-
-def tolerances(result):
-    return [chosen.tolerance for chosen in result.tolerances]
+from tests.solvers.tolerance.stacks import (
+    allocated,
+    analyzed,
+    codes,
+    dimension,
+    example,
+    inline,
+    process,
+    tolerances,
+)
 
 
 @given(

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from schemas.tolerance.expression import FUNCTIONS, parse
 from solvers import SolverError
@@ -141,3 +142,21 @@ def test_extreme_and_constant_expressions_give_finite_results(text):
     assert result.worst_case.min <= result.monte_carlo.mean + 1e-300
     assert result.monte_carlo.mean <= result.worst_case.max + 1e-300
     assert np.isfinite(result.tables["histogram"]["density"]).all()
+
+
+@pytest.mark.parametrize(
+    ("expression", "stack", "mean"),
+    [
+        ("abs(x)", [dimension("x", 0.001, 0.03, mean_shift=-0.02)], stats.foldnorm(1.9, scale=0.01).mean()),
+        (
+            "2 * hypot(x, y)",
+            [dimension(name, 0.002, 0.03) for name in "xy"],
+            stats.rice(0.08**0.5, scale=0.02).mean(),
+        ),
+        ("exp(x)", [dimension("x", 0, 1.5)], math.exp(0.125)),
+    ],
+)
+def test_the_mean_is_the_samples_where_first_order_is_wrong(expression, stack, mean):
+    result = analyzed(*stack, expression=expression)
+    assert (result.mean, result.mean_method) == (pytest.approx(mean, rel=0.01), "monte_carlo")
+    assert result.rss.method == "first_order"

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from schemas.datasets.column import Column
 from schemas.tolerance import ToleranceRegressRequest
 from solvers import SolverError
 from solvers.tolerance import regress
@@ -135,3 +136,61 @@ def test_parts_made_to_the_drawing_are_seldom_blamed():
         a, b, noise = np.random.default_rng(seed).normal([[5], [2], [0]], 0.1, (3, 25))
         blamed += bool(fitted(a + b + noise, stack, a=a, b=b).warnings)
     assert blamed <= 12  # three kinds of test at 1% each make 6 likely
+
+
+def assemblies(count=30, seed=0):
+    a, b, noise = np.random.default_rng(seed).normal([[5], [2], [0]], [[0.1], [0.1], [0.002]], (3, count))
+    return a, b, a - b + noise
+
+
+LOOP = {"dimensions": [dimension("a", 5, 0.3), dimension("b", 2, 0.3, sensitivity=-1)]}
+
+
+@pytest.mark.parametrize("offset", [0.85, -0.012], ids=["6σ of the gap", "6σ of the residual"])
+@pytest.mark.parametrize("expression", [None, "sqrt((a - b)^2)"])
+def test_gaps_that_are_all_off_the_drawings_equation(offset, expression):
+    a, b, gap = assemblies()
+    result = fitted(gap + offset, {**LOOP, "expression": expression}, a=a, b=b)
+    assert result.comparison.offset == pytest.approx(offset, abs=0.001)
+    assert "gap_offset" in codes(result)
+    assert "gap_offset" not in codes(fitted(gap, {**LOOP, "expression": expression}, a=a, b=b))
+
+
+def test_a_dimension_that_drifts_is_no_offset():
+    a, b, gap = assemblies()
+    assert codes(fitted(gap + 0.2, LOOP, a=a + 0.2, b=b)) == ["dimension_drifted"]
+
+
+@pytest.mark.parametrize("count", [30, 5000])
+@pytest.mark.parametrize("rows", [[7], [3, 11, 20]])
+def test_gross_outliers_are_named_with_what_the_other_rows_predict(rows, count):
+    a, b, gap = assemblies(count)
+    gap[rows] += 0.05
+    result = fitted(gap, a=a, b=b)
+    clean = np.delete(np.array([a**0, a, b, gap]), rows, axis=1)
+    solution = np.linalg.lstsq(clean[:3].T, clean[3])[0]
+    expected = {row + 1: solution @ [1, a[row], b[row]] for row in rows}
+    assert {one.row: one.predicted for one in result.outliers} == pytest.approx(expected)
+    assert codes(result) == ["outliers"]
+
+
+@pytest.mark.parametrize("count", [12, 500])
+def test_a_mistyped_predictor_is_an_outlier_though_it_pulls_the_fit_to_itself(count):
+    a, b, gap = assemblies(count)
+    a[4] *= 1000
+    assert [outlier.row for outlier in fitted(gap, a=a, b=b).outliers] == [5]
+
+
+def test_clean_parts_have_no_outliers():
+    lots = (assemblies(count, seed) for count in (6, 15, 100) for seed in range(40))
+    assert not any(fitted(gap, a=a, b=b).outliers for a, b, gap in lots)
+
+
+def test_the_characteristics_of_a_long_table_are_paired_by_part():
+    request = ToleranceRegressRequest(data={"dataset": "file"}, response="y", predictors=["x"])
+    x = Column("x", np.array([1.0, 2, 3, 4, 5]), records=np.arange(5), parts=np.arange(5))
+    y = Column("y", np.array([10.0, 2, 8, 4]), records=np.arange(5, 9), parts=np.array([4, 0, 3, 1]))
+    request.attach([x, y])
+    result = regress(request)
+    assert (result.regression.coefficients, result.regression.count) == (pytest.approx({"x": 2}), 4)
+    assert list(result.tables["fit"]["row"]) == [7, 9, 8, 6]

@@ -112,7 +112,10 @@ def test_intervals_hold_the_truth_95_times_in_100():
 def test_the_seed_alone_decides_the_result():
     warm_up()
     request = ToleranceAnalyzeRequest(**{**example("analyze"), "samples": 300_000})
-    assert analyze(request, threads=3) == analyze(request)
+    threaded = analyze(request, threads=3)
+    alone = analyze(request)
+    assert threaded == alone
+    np.testing.assert_equal(threaded.tables, alone.tables)
     assert analyze(request.model_copy(update={"seed": 2})).monte_carlo != analyze(request).monte_carlo
 
 
