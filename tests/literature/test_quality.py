@@ -23,7 +23,7 @@ AIAG_READINGS = """
 
 
 def test_aiags_gauge_study():
-    """The figures are those of Minitab's example of a crossed study on these readings, to the digits printed."""
+    """The figures are those of Minitab's example of a crossed study, to the digits that it prints."""
     columns = {
         "reading": [float(cell) for cell in AIAG_READINGS.split()],
         "part": [*range(1, 11)] * 9,
@@ -60,7 +60,8 @@ def test_montgomerys_piston_rings():
 
 
 @pytest.mark.parametrize(
-    ("size", "d2", "d3", "c4"), [(2, 1.128, 0.853, 0.7979), (5, 2.326, 0.864, 0.9400), (10, 3.078, 0.797, 0.9727)]
+    ("size", "d2", "d3", "c4"),
+    [(2, 1.128, 0.853, 0.7979), (5, 2.326, 0.864, 0.9400), (10, 3.078, 0.797, 0.9727)],
 )
 def test_the_tables_of_control_chart_constants(size, d2, d3, c4):
     """As every table of these constants prints them."""

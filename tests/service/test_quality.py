@@ -10,9 +10,13 @@ def inspected(api, content, **request):
 
 
 def test_no_characteristic_of_a_sheet_is_lost(api):
-    rows = [f"P{row},{value:.4f},,{value:.4f}" for row, value in enumerate(6.35 + 0.001 * np.sin(np.arange(40)))]
+    rows = [
+        f"P{row},{value:.4f},,{value:.4f}" for row, value in enumerate(6.35 + 0.001 * np.sin(np.arange(40)))
+    ]
     rows[5] = "P5,6.3500,,ERR"
-    sheet = "\n".join(["serial,good,not measured,unreadable", "LSL,6.34,6.34,6.34", "USL,6.36,6.36,6.36", *rows])
+    sheet = "\n".join(
+        ["serial,good,not measured,unreadable", "LSL,6.34,6.34,6.34", "USL,6.36,6.36,6.36", *rows]
+    )
     result, by_name = inspected(api, sheet)
     assert {name: one["passed"] for name, one in by_name.items()} == {
         "good": True,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,12 +18,12 @@ from api.reports.tolerance.terms import (
     limits_text,
     reject_text,
 )
-from api.reports.wording import listed, number, percent, quantity, resolved, titled, with_unit
+from api.reports.wording import number, percent, quantity, resolved, titled, with_unit
 from schemas.tolerance import (
     ToleranceCapabilityRequest,
     ToleranceCapabilityResult,
 )
-from schemas.wording import counted
+from schemas.wording import counted, listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -143,7 +143,7 @@ def _histogram(figure: Figure, job: FinishedJob) -> None:
     if (target := job.request.get("target")) is not None:
         axes.axvline(target, color=marks.GREEN, linewidth=1.2, label="Target")
     indices = {"Cpk": result.cpk, "Ppk": result.ppk}
-    title = listed((f"{name} {number(value)}" for name, value in indices.items() if value is not None), "")
+    title = ", ".join(f"{name} {number(value)}" for name, value in indices.items() if value is not None)
     axes.set(xlabel=_value_title(job), ylabel="Parts", title=title)
     marks.legend(figure)
 
@@ -185,7 +185,7 @@ def _control_chart(figure: Figure, job: FinishedJob) -> None:
     if "rules" in run:
         patterns = np.array([bool(rules) and not rules.startswith("1") for rules in run["rules"]])
         if patterns.any():
-            ring = {
+            ring: dict[str, Any] = {
                 "color": marks.ORANGE,
                 "markerfacecolor": "none",
                 "markersize": 4 if count > MANY_POINTS else 8,

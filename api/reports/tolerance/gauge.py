@@ -11,14 +11,14 @@ from api.reports import marks
 from api.reports.job import FinishedJob
 from api.reports.parts import Listing, Plot, Presentation, Row, listing
 from api.reports.tolerance.drawing import dots
-from api.reports.wording import listed, number, percent, quantity, titled
+from api.reports.wording import number, percent, quantity, titled
 from schemas.arrays import Floats, Integers
 from schemas.tolerance import (
     GaugeVarianceSource,
     ToleranceGaugeRequest,
     ToleranceGaugeResult,
 )
-from schemas.wording import counted
+from schemas.wording import counted, listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,13 +14,13 @@ from api.reports.tolerance.terms import (
     first_few,
     ppm,
 )
-from api.reports.wording import listed, number, percent, resolved, titled
+from api.reports.wording import number, percent, resolved, titled
 from schemas.tolerance import (
     InspectedCharacteristic,
     ToleranceInspectRequest,
     ToleranceInspectResult,
 )
-from schemas.wording import counted
+from schemas.wording import counted, listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +36,7 @@ def _title(one: InspectedCharacteristic, group_by: str | None) -> str:
 
 def _indices_text(one: InspectedCharacteristic) -> str:
     indices = {"Cpk": one.cpk, "Ppk": one.ppk}
-    return listed((f"{name} {number(value, 3)}" for name, value in indices.items() if value is not None), "")
+    return ", ".join(f"{name} {number(value, 3)}" for name, value in indices.items() if value is not None)
 
 
 def _verdict(result: ToleranceInspectResult) -> str:
@@ -93,7 +93,7 @@ def _details(request: ToleranceInspectRequest, result: ToleranceInspectResult) -
         ("Mean", lambda one: None if one.mean is None else resolved(one.mean, one.sigma_overall)),
         ("σ within", "sigma_within"),
         ("σ overall", "sigma_overall"),
-        ("Warnings", lambda one: listed((warning.code for warning in one.warnings), "") or None),
+        ("Warnings", lambda one: ", ".join(warning.code for warning in one.warnings) or None),
     )
 
 

@@ -1,6 +1,6 @@
 """Words that the tolerance summaries, tables and plots share."""
 
-from api.reports.wording import listed, number, quantity, resolved, with_unit
+from api.reports.wording import number, quantity, resolved, with_unit
 from schemas.tolerance import GapEquation, RejectRate, ToleranceStack
 
 METHODS = {
@@ -32,7 +32,7 @@ def span(low: float, high: float, unit: str = "") -> str:
 
 def limits_text(lower: float | None, upper: float | None, unit: str | None) -> str:
     sides = (("at least", lower), ("at most", upper))
-    return listed(f"{words} {quantity(limit, unit, 12)}" for words, limit in sides if limit is not None)
+    return ", ".join(f"{words} {quantity(limit, unit, 12)}" for words, limit in sides if limit is not None)
 
 
 def reject_text(reject: RejectRate) -> str:
@@ -48,7 +48,7 @@ def equation_text(fit: GapEquation) -> str:
 
 def first_few(parts: list[str]) -> str:
     more = len(parts) - _MOST_NAMED
-    return listed(parts[:_MOST_NAMED]) + (f", and {more} more" if more > 0 else "")
+    return (", ".join(parts[:_MOST_NAMED]) or "none") + (f", and {more} more" if more > 0 else "")
 
 
 def dimension_units(stack: ToleranceStack) -> dict[str, str]:

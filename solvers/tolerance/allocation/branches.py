@@ -59,7 +59,9 @@ def list_choices(program: Program, kinks: Kinks) -> list[Choice]:
     """The ways to choose at the kinks where either operand is enough: at most `MAX_BRANCHES` + 1."""
     under: list[list[dict[int, int]]] = [[{}] for _ in range(program.inputs)]
     for index, step in enumerate(program.steps):
-        each = [under[operand.index] if isinstance(operand, Slot) else [{}] for operand in step.operands]
+        each: list[list[dict[int, int]]] = [
+            under[operand.index] if isinstance(operand, Slot) else [{}] for operand in step.operands
+        ]
         if index in kinks.either_enough:
             ways = ({index: operand} | choice for operand, choices in enumerate(each) for choice in choices)
         else:

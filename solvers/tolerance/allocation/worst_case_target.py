@@ -27,8 +27,10 @@ from solvers.tolerance.allocation.exchange import (
     optimum_of_cuts,
 )
 from solvers.tolerance.allocation.problem import Problem
+from solvers.tolerance.arithmetic import exact
 from solvers.tolerance.stack.box import Box, searched_dimensions
-from solvers.tolerance.stack.worst_case import UPPER, WorstCase, limits_by_side, worst_case
+from solvers.tolerance.stack.domain import check_domain
+from solvers.tolerance.stack.worst_case import UPPER, extreme_assembly, limits_by_side, worst_case
 
 _MOST_RESTARTS = 6
 _SAME_COST = 1e-3  # two answers whose costs differ by a smaller share are one optimum
@@ -77,17 +79,21 @@ class _Target:
         self.allowance = slack if worst.overrun(problem.limits) > -slack else 0.0
         """The rounding that is forgiven, if even the tightest tolerances are on a limit."""
 
-    def worst(self, x: Floats) -> WorstCase:
-        stack = self._problem.stack_at(x)
-        return worst_case(stack, self._problem.tick, is_known_defined=self.is_always_defined)
-
     def excess(self, x: Floats) -> float:
-        """The overrun, as a share of the gap's width."""
+        """The overrun, as a share of how far the gap reaches from its centre."""
+        tick = self._problem.tick
+        stack = self._problem.stack_at(x)
         try:
-            worst = self.worst(x)
+            if not self.is_always_defined and searched_dimensions(stack):
+                check_domain(Box(stack, tick))
+            limits = limits_by_side(self._problem.limits)
+            extremes = {side: stack.gap(extreme_assembly(stack, side, tick)) for side in limits}
         except SolverError:
             return UNDEFINED_EXCESS
-        return (float(worst.overrun(self._problem.limits)) - self.allowance) / (worst.width or 1)
+        overrun = max(side * (extremes[side] - exact(limit)) for side, limit in limits.items())
+        centre = stack.gap(stack.centres)
+        reach = max(abs(extreme - centre) for extreme in extremes.values())
+        return (float(overrun) - self.allowance) / (float(reach) or 1)
 
 
 class _Search:
@@ -98,7 +104,9 @@ class _Search:
         self._costs = problem.costs
         self._target = target
         self._start = self._costs.scaled_to_fit(self._costs.loosest, target.excess)
-        self._scale = target.worst(self._start).width or 1.0
+        self._scale = (
+            worst_case(problem.stack_at(self._start), problem.tick, is_known_defined=True).width or 1.0
+        )
         self._kinks = {side: _kinks(problem, side) for side in limits_by_side(problem.limits)}
         self._domain = [] if target.is_always_defined else [DomainCondition(problem)]
         self._whole: list[Condition] = [*self._domain, *(self._condition(side, {}) for side in self._kinks)]
@@ -109,7 +117,7 @@ class _Search:
         if (self._start == self._costs.loosest).all():
             return self._start
         best = self._local_optimum(self._start)
-        conditions = self._whole
+        conditions: Sequence[Condition] = self._whole
         if any(kinks.either_enough for kinks in self._kinks.values()):
             best, conditions = self._over_branches(best)
         if any(kinks.unclear for kinks in self._kinks.values()):
@@ -170,7 +178,7 @@ class _Search:
             other = optimum_of_cuts(self._problem, conditions, start)
             if not other.has_converged or _cost_alike(costs.total(other.x), costs.total(best)):
                 continue
-            found = self._local_optimum(costs.scaled_to_fit(other.x, self._target.excess))
+            found = self._local_optimum(other.x)
             if not _cost_alike(costs.total(found), costs.total(best)):
                 self.doubt = self.doubt or "the search found more than one local optimum"
                 best = min(best, found, key=costs.total)

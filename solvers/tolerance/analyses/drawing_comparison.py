@@ -43,7 +43,7 @@ class _Offset(NamedTuple):
 
     mean: float
     standard_error: float
-    count: int
+    freedom: int
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class _Matched:
         if len(differences) < 2:
             return None
         error = float(differences.std(ddof=1)) / math.sqrt(len(differences))
-        return _Offset(float(differences.mean()), error, len(differences))
+        return _Offset(float(differences.mean()), error, len(differences) - 1)
 
     def _drawing_gaps(self, rows: slice) -> Floats:
         sizes: list[Any] = list(self.stack.means)
@@ -109,9 +109,8 @@ class _Matched:
             sizes[index] = self.values[predictor][rows]
         if self.stack.program is not None:
             return evaluate(self.stack.program, sizes)
-        return sum(
-            (slope * size for slope, size in zip(self.stack.slopes, sizes, strict=True)), self.stack.intercept
-        )
+        terms = (slope * size for slope, size in zip(self.stack.slopes, sizes, strict=True))
+        return np.asarray(self.stack.intercept + sum(terms))
 
     def drift(self, predictor: str) -> DimensionDrift:
         index = self.indexes[predictor]
@@ -225,7 +224,7 @@ def _offset_notices(matched: _Matched, offset: _Offset, worst: WorstCase) -> lis
     tolerance = worst.width / 2
     notable = min(_NOTABLE_SHIFT * tolerance, matched.regression.residual_sd)
     floor = max(_LEAST_NOTABLE_OFFSET * tolerance, 8 * matched.stack.rounding)
-    by_chance = critical_t(offset.count - 1, _FALSE_ALARMS) * offset.standard_error
+    by_chance = critical_t(offset.freedom, _FALSE_ALARMS) * offset.standard_error
     if abs(offset.mean) <= max(notable, floor, by_chance):
         return []
     detail = (

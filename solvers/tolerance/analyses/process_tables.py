@@ -71,7 +71,8 @@ def probability(study: ProcessStudy) -> Table:
 
 def density(fitted: Distribution) -> Table:
     """The curve of a fitted distribution."""
-    values = np.linspace(*fitted.quantile(np.array([1e-4, 1 - 1e-4])), _CURVE_POINTS)
+    low, high = fitted.quantile(np.array([1e-4, 1 - 1e-4])).tolist()
+    values = np.linspace(low, high, _CURVE_POINTS)
     return {"value": values, "density": np.exp(fitted.log_density(values))}
 
 

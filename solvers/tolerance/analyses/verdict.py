@@ -21,7 +21,7 @@ class Requirements(NamedTuple):
 
 
 class _Check(NamedTuple):
-    index: str
+    name: str
     value: float
     required: float
 
@@ -34,7 +34,7 @@ class _Check(NamedTuple):
             return None
         # Enough digits that a value which fails never reads like the required one.
         digits = next(n for n in range(3, 18) if float(f"{self.value:.{n}g}") < self.required)
-        return f"{self.index} is {self.value:.{digits}g}, and at least {self.required:.12g} is required."
+        return f"{self.name} is {self.value:.{digits}g}, and at least {self.required:.12g} is required."
 
 
 def not_judged(column: Column, group: str | None, why: str, notices: list[Notice]) -> InspectedCharacteristic:

@@ -30,7 +30,7 @@ class Sample(NamedTuple):
 
     values: Floats
     shares: Floats
-    count: int
+    size: int
 
     @classmethod
     def of(cls, values: Floats) -> "Sample":
@@ -58,7 +58,7 @@ def best_fit(sample: Sample, tick: Tick) -> tuple[Distribution, dict[str, float]
     if values[0] == 0:
         values[0] = values[1] / 4
     aic: dict[str, float] = {
-        one.name: 2 * one.parameter_count - 2 * sample.count * float(sample.shares @ one.log_density(values))
+        one.name: 2 * one.parameter_count - 2 * sample.size * float(sample.shares @ one.log_density(values))
         for one in fitted
     }
     best = min(fitted, key=lambda one: aic[one.name] - (_NORMAL_PREFERENCE if one.name == "normal" else 0))
@@ -83,7 +83,7 @@ def _normal(sample: Sample, tick: Tick) -> Distribution:
 def _lognormal(sample: Sample, tick: Tick) -> Distribution:
     """The deviation of the logarithms divides by n − 1, as a normal's does in Ppk."""
     mean, deviation = sample.mean_and_deviation(np.log(sample.values))
-    return Lognormal(mean, deviation * math.sqrt(sample.count / (sample.count - 1)))
+    return Lognormal(mean, deviation * math.sqrt(sample.size / (sample.size - 1)))
 
 
 def _rayleigh(sample: Sample, tick: Tick) -> Distribution:

@@ -63,9 +63,11 @@ def grouped(values: Floats, ids: Integers, method: SigmaMethod) -> Subgroups:
     sizes, means, ranges, squares = subgroup_sums(values, numbers, len(first_places))
     if not sizes.all():
         filled = sizes > 0
-        first_places, sizes, means, ranges, squares = (
-            each[filled] for each in (first_places, sizes, means, ranges, squares)
-        )
+        first_places = first_places[filled]
+        sizes = sizes[filled]
+        means = means[filled]
+        ranges = ranges[filled]
+        squares = squares[filled]
     pooled_freedom = int(sizes.sum()) - len(sizes)
     if not pooled_freedom:
         detail = "No subgroup has two values. To judge individuals, set subgroup_size to 1."
