@@ -19,7 +19,7 @@ _LEAST_SPAN_MM = 1e-3  # supports that are closer than this are at one height
 # From timings on one core.
 _JOURNAL_SECONDS = 0.01
 _THRUST_SECONDS = 0.05
-_BENT_THRUST_SECONDS = 0.5
+_BENT_THRUST_SECONDS = 2.0
 _WAVE_SECONDS = 1e-4
 
 _ROTOR_EXAMPLE = {

@@ -23,7 +23,7 @@ MOST_TEMPERATURES = 100
 MOST_VIBRATION_VALUES = 20_000
 
 # From timings on one core.
-_POINT_SECONDS = 3e-4
+_POINT_SECONDS = 7e-4
 _BALL_SECONDS = 1e-4  # the check of one ball's contact, at one point
 
 

@@ -19,7 +19,7 @@ from solvers.common.reporter import ProgressReporter
 from solvers.common.units import MEGAPASCAL, NANOMETRE, RPM, SECONDS_PER_MINUTE
 from solvers.nrro.model.kinematics import bearing_frequencies
 from solvers.spindle.analyses.figures import Figures, VibrationResponse
-from solvers.spindle.analyses.notices import PointWarnings, layout_warnings
+from solvers.spindle.analyses.notices import PointWarnings, ball_contacts, layout_warnings
 from solvers.spindle.bearings.ball_pair import MountedBallPair
 from solvers.spindle.dynamics.runout import ProbeLines
 from solvers.spindle.dynamics.spindle import Spindle
@@ -48,19 +48,19 @@ def analyze(request: SpindleAnalyzeRequest, progress: Progress = no_progress) ->
 
     reporter.report(0.8, "Solving the rotor")
     figures = Figures(spindle, running)
-    warnings = PointWarnings(figures)
+    response = figures.runout(0)
     ball_pair = None
     if spindle.ball_pair:
-        most_approach = max(contact.most for contact in warnings.contacts(0).values())
+        most_approach = max(contact.most for contact in ball_contacts(spindle.ball_pair, response).values())
         ball_pair = _ball_pair_figures(spindle.ball_pair, most_approach, speed_rpm)
     runout = None
-    if figures.runout:
+    if response:
         runout = SpindleRunout(
-            radial=_runout(figures.runout.radial(0), speed_rpm),
-            axial=_runout(figures.runout.axial(0), speed_rpm),
+            radial=_runout(response.radial, speed_rpm),
+            axial=_runout(response.axial, speed_rpm),
         )
     result = SpindleAnalyzeResult(
-        warnings=warnings.at(0) + layout_warnings(spindle),
+        warnings=PointWarnings(figures).at(0, response) + layout_warnings(spindle),
         viscosity_pa_s=request.operation.viscosity_at(temperature_c),
         ball_pair=ball_pair,
         modes=[SpindleMode(**fields) for fields in figures.mode_fields(0).values()],
@@ -126,15 +126,14 @@ def _response_table(figures: Figures) -> Table:
     """From well below the modes and the shaft's frequency to above them, through each damped peak."""
     equations = figures.running.equations
     modes = figures.mode_fields(0).values()
-    landmarks_hz = [
-        frequency_hz
-        for frequency_hz in [
-            equations.speeds.item() / math.tau,
-            *figures.vibration.frequencies_hz[0],
-            *(mode["frequency_hz"] for mode in modes),
-        ]
-        if frequency_hz > 0
-    ] or [float(np.abs(figures.running.modes.roots).min()) / math.tau]
+    shaft_hz = equations.speeds.item() / math.tau
+    of_interest_hz = [
+        shaft_hz,
+        *figures.vibration.frequencies_hz[0],
+        *(mode["frequency_hz"] for mode in modes),
+    ]
+    slowest_root_hz = float(np.abs(figures.running.modes.roots).min()) / math.tau
+    landmarks_hz = [frequency_hz for frequency_hz in of_interest_hz if frequency_hz > 0] or [slowest_root_hz]
     has_losses = equations.bearings.hysteresis.any()
     peaks_hz = [mode["frequency_hz"] for mode in modes if mode["damping_ratio"] > 0 or has_losses]
     grid_hz = np.geomspace(min(landmarks_hz) / 10, 5 * max(landmarks_hz), _RESPONSE_ROWS)

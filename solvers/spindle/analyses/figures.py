@@ -45,7 +45,7 @@ class VibrationResponse:
 
 
 class Figures:
-    """Everything is solved for all the speeds at once. An `index` picks one of them."""
+    """The figures at all the speeds of a running spindle. An `index` picks one of them."""
 
     def __init__(self, spindle: Spindle, running: RunningSpindle) -> None:
         self.spindle = spindle
@@ -59,8 +59,12 @@ class Figures:
         self.unbalance = equations.unbalance_motion()
         self.unbalance_orbit_nm = np.abs(spindle.rotor.radial_at_probe(self.unbalance)[:, 0]) / NANOMETRE
         self.unbalance_axial_nm = np.abs(spindle.rotor.axial_at_probe(self.unbalance)[:, 0]) / NANOMETRE
-        self.runout = RunoutResponse(spindle.waviness, equations) if spindle.waviness else None
         self.least_damping_ratios = running.modes.damping_ratios.min(axis=1)
+
+    def runout(self, index: int) -> RunoutResponse | None:
+        """There can be thousands of lines, so this is solved for one speed at a time."""
+        forces = self.spindle.waviness
+        return None if forces is None else RunoutResponse(forces, self.running.equations.at(index))
 
     def common_fields(self, index: int) -> dict[str, Any]:
         """The fields that the result of an analysis and a point of a sweep both have."""

@@ -12,6 +12,7 @@ from schemas.arrays import Floats
 from solvers.nrro.model.motion import ContactRange
 from solvers.nrro.model.notices import contact_notices, pressure_notices
 from solvers.spindle.analyses.figures import Figures
+from solvers.spindle.bearings.ball_pair import MountedBallPair
 from solvers.spindle.bearings.coefficients import Gap
 from solvers.spindle.dynamics.modes import LATERAL_ROOTS
 from solvers.spindle.dynamics.runout import RunoutResponse
@@ -53,6 +54,12 @@ def layout_warnings(spindle: Spindle) -> list[Notice]:
     return notices
 
 
+def ball_contacts(pair: MountedBallPair, runout: RunoutResponse | None) -> dict[str, ContactRange]:
+    """The range of approach in each ball bearing, by its name."""
+    ranges = runout.contacts if runout else [ContactRange(least=1, most=1)] * len(pair.rows)
+    return {row.name: contact for row, contact in zip(pair.rows, ranges, strict=True)}
+
+
 class _Closure(NamedTuple):
     """The most that a motion closes a bearing's gap."""
 
@@ -72,32 +79,25 @@ class PointWarnings:
         }
         self._worst_shares = {name: shares.max(axis=1) for name, shares in self._shares.items()}
 
-    def at(self, index: int) -> list[Notice]:
+    def at(self, index: int, runout: RunoutResponse | None) -> list[Notice]:
+        """At the speed with this index, where the waviness gives `runout`."""
         figures = self._figures
-        contacts = self.contacts(index)
+        pair = figures.spindle.ball_pair
+        contacts = ball_contacts(pair, runout) if pair else {}
         notices = self._instability(index)
         for bearing in figures.running.bearings:
             own = bearing.warnings(index)
             closure = self._closure(bearing.name, index)
-            if (contact := contacts.get(bearing.name)) and figures.spindle.ball_pair:
+            if pair and (contact := contacts.get(bearing.name)):
                 own += contact_notices(contact)
-                own += pressure_notices(figures.spindle.ball_pair.bearing.pressure_at(contact.most))
+                own += pressure_notices(pair.bearing.pressure_at(contact.most))
                 closure = max(closure, _Closure(max(1 - contact.least, contact.most - 1), "The waviness"))
             if bearing.gap and closure.share > _LINEAR_SHARE:
                 own.append(_large_motion(closure, bearing.gap))
             notices += _about(bearing.name, own)
-        if figures.runout:
-            notices += self._lines_near_modes(figures.runout, index)
+        if runout:
+            notices += self._lines_near_modes(runout, index)
         return notices
-
-    def contacts(self, index: int) -> dict[str, ContactRange]:
-        """The range of approach in each ball bearing, by its name."""
-        pair = self._figures.spindle.ball_pair
-        if pair is None:
-            return {}
-        runout = self._figures.runout
-        ranges = runout.contacts(index) if runout else [ContactRange(least=1, most=1)] * len(pair.rows)
-        return {row.name: contact for row, contact in zip(pair.rows, ranges, strict=True)}
 
     def _shares_closed(self, gap: Gap) -> Floats:
         """Shape (speeds, 1 + 2 · frequencies): by the unbalance, by 1 g along x, and by 1 g along z."""
@@ -127,12 +127,11 @@ class PointWarnings:
         return [Notice(code="unstable", detail=detail)]
 
     def _lines_near_modes(self, runout: RunoutResponse, index: int) -> list[Notice]:
-        running = self._figures.running
         forces = runout.forces
-        sizes = np.hypot(np.abs(runout.radial(index).amplitudes), np.abs(runout.axial(index).amplitudes))
+        sizes = np.hypot(np.abs(runout.radial.amplitudes), np.abs(runout.axial.amplitudes))
         notable = sizes > _NOTABLE_LINE * sizes[forces.is_nrro].max(initial=0)
-        lines = forces.cycles * running.equations.speeds[index]
-        roots = running.modes.roots[index]
+        lines = runout.frequencies
+        roots = self._figures.running.modes.roots[index]
         # A line can only drive the modes that move in its own way.
         force = forces.force
         lateral = [force.forward if root.imag >= 0 else force.backward for root in roots[:LATERAL_ROOTS]]

@@ -30,6 +30,7 @@ from solvers.spindle.analyses.notices import PointWarnings, kind_of, layout_warn
 from solvers.spindle.analyses.sweep_tables import campbell_rows, campbell_table, point_table, vibration_table
 from solvers.spindle.dynamics.campbell import critical_speeds, fill_in, number_modes
 from solvers.spindle.dynamics.modes import Modes
+from solvers.spindle.dynamics.runout import RunoutResponse
 from solvers.spindle.dynamics.spindle import Spindle
 
 _MOST_BEARING_LINES = 8
@@ -139,8 +140,9 @@ def _run_speeds(
     run.campbell = campbell_rows(figures, filled_rpm, numbers)
     for index in np.searchsorted(filled_rpm, asked_rpm[floats]).tolist():
         tick()
-        run.fields[filled_rpm.item(index)] = _point_fields(figures, index, numbers)
-        run.warnings[filled_rpm.item(index)] = warnings.at(index)
+        runout = figures.runout(index)
+        run.fields[filled_rpm.item(index)] = _point_fields(figures, index, numbers, runout)
+        run.warnings[filled_rpm.item(index)] = warnings.at(index, runout)
 
     def modes_at(speed: float) -> Modes:
         tick()
@@ -159,16 +161,18 @@ def _run_speeds(
     return run
 
 
-def _point_fields(figures: Figures, index: int, numbers: Integers) -> dict[str, Any]:
+def _point_fields(
+    figures: Figures, index: int, numbers: Integers, runout: RunoutResponse | None
+) -> dict[str, Any]:
     fields = figures.common_fields(index)
     fields["floats"] = True
     fields["modes"] = [
         FollowedMode(number=numbers.item(index, place), **mode)
         for place, mode in figures.mode_fields(index).items()
     ]
-    if figures.runout:
-        fields["radial_nrro_rms_nm"] = figures.runout.radial(index).nrro_rms / NANOMETRE
-        fields["axial_nrro_rms_nm"] = figures.runout.axial(index).nrro_rms / NANOMETRE
+    if runout:
+        fields["radial_nrro_rms_nm"] = runout.radial.nrro_rms / NANOMETRE
+        fields["axial_nrro_rms_nm"] = runout.axial.nrro_rms / NANOMETRE
     return fields
 
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from schemas.arrays import Floats, Integers
+from solvers.common.reporter import Tick
 from solvers.common.units import MICROMETRE
 from solvers.thrust.model import FilmModel
 
@@ -17,6 +18,7 @@ from solvers.thrust.model import FilmModel
 _THINNEST_FILM = 0.01 * MICROMETRE
 _THICKEST_FILM = 5000 * MICROMETRE
 _FILMS_A_DECADE = 40
+_FILMS_A_TICK = 16  # these need two or three factorizations, which are slow for strongly bent grooves
 _NEWTON_STEPS = 3  # from within one step of the table, these reach rounding error
 
 
@@ -24,7 +26,7 @@ class AxialBalance:
     """Solves W₀(h) − W₁(play − h) = load / drive for the first bearing's film h. W₁ is 0 for one bearing."""
 
     def __init__(
-        self, models: Sequence[FilmModel], play: float | None, load: float, usual_film: float
+        self, models: Sequence[FilmModel], play: float | None, load: float, usual_film: float, tick: Tick
     ) -> None:
         """Each range of films costs a factorization, so thin films join the table only when they are needed.
 
@@ -33,10 +35,12 @@ class AxialBalance:
             play: The sum of a pair's films, in m.
             load: The force that presses on the first bearing, in N.
             usual_film: In m. The table first reaches down to this.
+            tick: Called before each use of a model.
         """
         self._models = models
         self._play = play
         self._load = load
+        self._tick = tick
         self._tabulate(usual_film)
 
     def films(self, drives: Floats) -> Floats:
@@ -73,7 +77,8 @@ class AxialBalance:
         steps = max(math.floor(_FILMS_A_DECADE * decades) + 1, 1)
         films = thickest * 10 ** (np.arange(-steps, 1) / _FILMS_A_DECADE)
         self._table_films = films if self._play is None else np.append(films, self._play - films[-2::-1])
-        self._table_forces, _ = self._force_and_spring(self._table_films)
+        pieces = np.array_split(self._table_films, math.ceil(len(self._table_films) / _FILMS_A_TICK))
+        self._table_forces = np.concatenate([self._force_and_spring(piece)[0] for piece in pieces])
 
     def _refine(self, steps: Integers, needed: Floats) -> Floats:
         """Newton's method, kept within the step of the table that holds the balance."""
@@ -95,6 +100,7 @@ class AxialBalance:
         forces = np.zeros(len(first_films))
         springs = np.zeros(len(first_films))
         for model, films, sign in zip(self._models, self._every_film(first_films), (1, -1), strict=False):
+            self._tick()
             response = model.axial(films, 1.0, 1.0)
             forces += sign * response.load
             springs += response.spring

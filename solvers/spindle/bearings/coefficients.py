@@ -39,6 +39,10 @@ class Coefficients:
         lateral = np.zeros((3, speed_count, 2, 2), complex)
         return cls(*lateral, *np.zeros((4, speed_count)))
 
+    def at(self, index: int) -> "Coefficients":
+        """Those of one speed."""
+        return Coefficients(*(getattr(self, each.name)[index : index + 1] for each in fields(self)))
+
     def __add__(self, other: "Coefficients") -> "Coefficients":
         return Coefficients(*(getattr(self, each.name) + getattr(other, each.name) for each in fields(self)))
 

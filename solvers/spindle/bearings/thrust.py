@@ -79,7 +79,7 @@ class MountedThrusts:
             film_model(bearing, [film], _ROUGH_ERROR, tick)
             for bearing, film in zip(bearings, usual_films, strict=True)
         ]
-        self._balance = AxialBalance(self._models, self._play, self._load, min(usual_films))
+        self._balance = AxialBalance(self._models, self._play, self._load, min(usual_films), tick)
         self._tilts: list[_TiltCurve] = []
         rough_films = self._floating_films(drives)
         if rough_films.size == 0:
@@ -89,7 +89,7 @@ class MountedThrusts:
             film_model(bearing, sorted({films.min(), films.max()}), tick=tick)
             for bearing, films in zip(bearings, rough_films, strict=True)
         ]
-        self._balance = AxialBalance(self._models, self._play, self._load, rough_films.min())
+        self._balance = AxialBalance(self._models, self._play, self._load, rough_films.min(), tick)
         every_film = self._floating_films(drives)
         if every_film.size:
             self._tilts = [

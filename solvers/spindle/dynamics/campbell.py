@@ -98,11 +98,15 @@ def critical_speeds(
         modes_at: Solves the spindle at one more speed.
     """
     ranking = modes.roots[:, :LATERAL_ROOTS].imag.argsort(axis=1)
-    is_above = np.take_along_axis(modes.roots.imag, ranking, axis=1) > speeds[:, None]
+    excesses = np.take_along_axis(modes.roots.imag, ranking, axis=1) - speeds[:, None]
+    is_above = excesses > 0
     is_damped = np.take_along_axis(modes.damping_ratios, ranking, axis=1) > _SURELY_DAMPED
     candidates = (is_above[:-1] != is_above[1:]) & ~(is_damped[:-1] & is_damped[1:])
 
     def excess(speed: float, rank: int) -> float:
+        # A second solve could round the other way, if a swept speed is itself a critical one.
+        if speed in speeds:
+            return excesses.item(np.searchsorted(speeds, speed), rank)
         return float(np.sort(modes_at(speed).roots[0, :LATERAL_ROOTS].imag)[rank]) - speed
 
     crossings = []

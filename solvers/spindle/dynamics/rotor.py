@@ -6,7 +6,7 @@
 The gyroscopic term G raises the frequency of forward tilt, and lowers that of backward tilt.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,10 @@ class Equations:
         terms[:, TILT, TILT] -= 1j * self.speeds * self.rotor.polar_inertia
         return terms
 
+    def at(self, index: int) -> "Equations":
+        """Those of one speed."""
+        return replace(self, speeds=self.speeds[index : index + 1], bearings=self.bearings.at(index))
+
     def respond(self, frequencies: Floats, force: Motion) -> Motion:
         """The steady motion under a harmonic force.
 
@@ -112,10 +116,8 @@ class Equations:
         matrix = (
             self.bearings.spring[:, None] - omega**2 * np.diag(self.rotor.inertias) + 1j * sense * dissipation
         )
-        determinant = (
-            matrix[..., SHIFT, SHIFT] * matrix[..., TILT, TILT]
-            - matrix[..., SHIFT, TILT] * matrix[..., TILT, SHIFT]
-        )
+        diagonal = matrix[..., SHIFT, SHIFT] * matrix[..., TILT, TILT]
+        determinant = diagonal - matrix[..., SHIFT, TILT] * matrix[..., TILT, SHIFT]
         static = np.abs(self.bearings.spring[:, SHIFT, SHIFT] * self.bearings.spring[:, TILT, TILT])
         shift = matrix[..., TILT, TILT] * force[..., SHIFT] - matrix[..., SHIFT, TILT] * force[..., TILT]
         tilt = matrix[..., SHIFT, SHIFT] * force[..., TILT] - matrix[..., TILT, SHIFT] * force[..., SHIFT]

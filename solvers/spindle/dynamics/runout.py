@@ -137,27 +137,25 @@ class ProbeLines(NamedTuple):
 
 
 class RunoutResponse:
-    """The rotor's response to every line, at each speed of the equations."""
+    """The rotor's response to every line, at one speed."""
 
     def __init__(self, forces: WavinessForces, equations: Equations) -> None:
         self.forces = forces
-        self._motion = equations.respond(np.outer(equations.speeds, forces.cycles), forces.force)
-        self._radial = equations.rotor.radial_at_probe(self._motion)
-        self._axial = equations.rotor.axial_at_probe(self._motion)
+        self.frequencies = equations.speeds.item() * forces.cycles
+        """Of each line, in rad/s."""
+        forward, backward, axial = equations.respond(self.frequencies[None], forces.force)
+        self._motion = Motion(forward[0], backward[0], axial[0])
+        self.radial = ProbeLines(forces, equations.rotor.radial_at_probe(self._motion))
+        self.axial = ProbeLines(forces, equations.rotor.axial_at_probe(self._motion))
 
-    def radial(self, index: int) -> ProbeLines:
-        return ProbeLines(self.forces, self._radial[index])
-
-    def axial(self, index: int) -> ProbeLines:
-        return ProbeLines(self.forces, self._axial[index])
-
-    def contacts(self, index: int) -> list[ContactRange]:
+    @cached_property
+    def contacts(self) -> list[ContactRange]:
         """For each bearing: the range of its balls' approach, from its waviness and the rotor's motion."""
         forces = self.forces
         both_senses = np.vstack([forces.multiples, -forces.multiples])
-        whirls = np.vstack([self._motion.forward[index], self._motion.backward[index]])
+        whirls = np.vstack([self._motion.forward, self._motion.backward])
         lateral = _sample(both_senses, whirls.T, _CONTACT_SAMPLES)
-        axial = _sample(forces.multiples, self._motion.axial[index], _CONTACT_SAMPLES).real
+        axial = _sample(forces.multiples, self._motion.axial, _CONTACT_SAMPLES).real
         ranges = []
         for row, heights, directions in zip(
             forces.pair.rows, forces.sampled_heights, forces.sampled_directions, strict=True

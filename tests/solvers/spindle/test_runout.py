@@ -67,7 +67,7 @@ def test_with_no_mass_and_its_cages_locked_a_like_pair_moves_radially_as_one_bea
     )
     speeds = np.array([5400 * math.pi / 30])
     spindle = Spindle(request, speeds, [None], no_tick)
-    lines = RunoutResponse(spindle.waviness, spindle.run(speeds, None).equations).radial(0)
+    lines = RunoutResponse(spindle.waviness, spindle.run(speeds, None).equations).radial
     locked = {}
     for harmonic, amplitude in zip(lines.forces.harmonics, lines.amplitudes, strict=True):
         label = harmonic.label(spindle.ball_pair.rates)

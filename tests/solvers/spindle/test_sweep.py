@@ -113,6 +113,19 @@ def test_a_well_damped_mode_gives_no_critical_speed(damping_ratio, count):
     assert [critical.speed_rpm for critical in result.critical_speeds] == pytest.approx(expected)
 
 
+def test_a_fluid_spindles_critical_speed_is_found_again_from_a_sweep_through_it():
+    """On soft springs, a thrust film's tilt terms change with the speed."""
+    request = fluid(journals=[], supports=[support(0, 1e4, 2), support(12, 1e4, 2)])
+    (critical,) = sweep(request, speed_rpm=[2000, 9000]).critical_speeds
+    there = analyze(request | {"operation": request["operation"] | {"speed_rpm": critical.speed_rpm}})
+    mode = min((mode for mode in there.modes if mode.whirl == "forward"), key=lambda mode: mode.tilt_share)
+    assert (mode.frequency_hz, mode.damping_ratio) == pytest.approx(
+        (critical.speed_rpm / 60, critical.damping_ratio), rel=1e-3
+    )
+    (again,) = sweep(request, speed_rpm=[2000, critical.speed_rpm, 9000]).critical_speeds
+    assert again.speed_rpm == pytest.approx(critical.speed_rpm)
+
+
 def test_a_point_that_does_not_float_costs_no_other_point():
     result = sweep(fluid(), speed_rpm=[300, 7200], temperature_c=[0, 90])
     assert [point.floats for point in result.points] == [True, False, True, True]
