@@ -7,8 +7,7 @@ from pydantic import model_validator
 
 from schemas.base import Output, Request, Result, about, refuse
 from schemas.nrro.bearing import BallBearing, BallBearingOperation, Surface
-from schemas.nrro.sampling import RunoutSampling as RunoutSampling
-from schemas.nrro.sampling import estimated_steps, highest_line_bound, step_seconds
+from schemas.nrro.sampling import RunoutSampling, estimated_steps, highest_line_bound, step_seconds
 from schemas.nrro.waviness import (
     BallSizeErrorsField,
     MeasuredWavinessField,

@@ -6,7 +6,7 @@ from operator import itemgetter
 from api.reports.nrro import signal_plots, study_plots
 from api.reports.nrro.terms import denoised, frequency_listing, nanometres, nrro_in_words, source_name
 from api.reports.parts import Column, Listing, Presentation, Row, listing
-from api.reports.wording import listed, number, percent, quantity
+from api.reports.wording import number, percent, quantity
 from schemas.nrro import (
     LotRunout,
     NrroLotRequest,
@@ -20,7 +20,7 @@ from schemas.nrro import (
     RunoutLine,
     WavinessAsRead,
 )
-from schemas.wording import counted
+from schemas.wording import counted, listed
 
 _MOST_LINES_LISTED = 20
 _MOST_NAMED = 3
@@ -33,9 +33,12 @@ _RMS_COLUMNS: list[Column] = [
 
 def strongest_nrro_lines(runout: Runout) -> str:
     lines = [line for line in runout.lines if not line.repeatable][:_MOST_NAMED]
-    return listed(
-        f"{line.label} ({quantity(line.frequency_hz, 'Hz')}) {nanometres(line.amplitude_nm)}"
-        for line in lines
+    return (
+        listed(
+            f"{line.label} ({quantity(line.frequency_hz, 'Hz')}) {nanometres(line.amplitude_nm)}"
+            for line in lines
+        )
+        or "none"
     )
 
 
@@ -62,7 +65,7 @@ def _both_nm(radial_nm: float, axial_nm: float) -> str:
 
 
 def _labels(lines: Iterable[RunoutLine]) -> str:
-    return listed(line.label for line in lines)
+    return ", ".join(line.label for line in lines) or "none"
 
 
 def _simulate(request: NrroSimulateRequest, result: NrroSimulateResult) -> Iterator[Row]:
@@ -143,7 +146,7 @@ def _lot(request: NrroLotRequest, result: NrroLotResult) -> Iterator[Row]:
         yield "Lot", f"{bearings}, with no limits"
     yield "Radial NRRO, rms", _distribution_in_words(result.radial)
     yield "Axial NRRO, rms", _distribution_in_words(result.axial)
-    yield "Leading causes", listed(cause.name for cause in result.causes[:_MOST_NAMED])
+    yield "Leading causes", listed(cause.name for cause in result.causes[:_MOST_NAMED]) or "none"
 
 
 def _quantile_row(direction: str, runout: LotRunout) -> dict[str, str | float]:

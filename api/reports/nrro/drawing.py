@@ -64,7 +64,7 @@ class _Stem(NamedTuple):
 
     @classmethod
     def of(cls, line: Any) -> _Stem:
-        """From a simulated or a diagnosed line, as a model or as JSON."""
+        """From a simulated or a diagnosed line. Only a diagnosed one has a status."""
         status = pick(line, "status")
         kind = "RRO" if pick(line, "repeatable") else f"NRRO, {status}" if status else "NRRO"
         return cls(pick(line, "frequency_hz"), pick(line, "amplitude_nm"), pick(line, "label") or "?", kind)

@@ -13,9 +13,10 @@ from api.reports import marks
 from api.reports.job import FinishedJob
 from api.reports.nrro.terms import DIRECTIONS
 from api.reports.parts import Plot
-from api.reports.wording import field_title, listed, number, quantity, split_unit
+from api.reports.wording import field_title, number, quantity, split_unit
 from schemas.arrays import Floats
 from schemas.nrro import NrroLotRequest, NrroLotResult, NrroSweepResult, RunoutSweepPoint
+from schemas.wording import listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,8 +1,7 @@
-"""Words that the run-out plots and tables share. A record here is a model, or the JSON of one."""
+"""Words that the run-out plots and tables share."""
 
-from typing import Any
+from typing import Protocol
 
-from api.reports.job import pick
 from api.reports.parts import Listing, listing
 from api.reports.wording import quantity, split_unit
 from schemas.nrro import BearingFrequencies, SourceRunout
@@ -27,12 +26,22 @@ def source_name(source: SourceRunout) -> str:
     return "ball sizes" if source.ball is None else f"ball {source.ball}, order {source.order}"
 
 
-def nrro_in_words(runout: Any) -> str:
-    rms = nanometres(pick(runout, "nrro_rms_nm"))
-    peak_to_peak = nanometres(pick(runout, "nrro_peak_to_peak_nm"))
-    return f"{rms} rms, {peak_to_peak} peak to peak"
+class _HasNrro(Protocol):
+    @property
+    def nrro_rms_nm(self) -> float: ...
+    @property
+    def nrro_peak_to_peak_nm(self) -> float: ...
 
 
-def frequency_listing(result: Any) -> Listing:
+def nrro_in_words(runout: _HasNrro) -> str:
+    return f"{nanometres(runout.nrro_rms_nm)} rms, {nanometres(runout.nrro_peak_to_peak_nm)} peak to peak"
+
+
+class _HasFrequencies(Protocol):
+    @property
+    def frequencies_hz(self) -> BearingFrequencies: ...
+
+
+def frequency_listing(result: _HasFrequencies) -> Listing:
     columns = [(f"{split_unit(name)[0]} (Hz)", name) for name in BearingFrequencies.model_fields]
-    return listing("Bearing frequencies", [pick(result, "frequencies_hz")], *columns)
+    return listing("Bearing frequencies", [result.frequencies_hz], *columns)

@@ -129,7 +129,6 @@ def _draw_trends(figure: Figure, table: Columns, figures: dict[str, Floats | Non
     if not shown:
         grid[0].set_xlabel(field_title(along))
         marks.remark(grid[0], "There is no unbalance and no waviness")
-    marks.legend(figure, len(marks.SERIES))
 
 
 def _choose_scale(axes: Axes, values: Sequence[float] | Floats) -> None:
@@ -150,6 +149,7 @@ def _temperature(figure: Figure, job: FinishedJob) -> None:
         "Axial stiffness (N/µm)": table["axial_stiffness_n_per_m"] / 1e6,
     }
     _draw_trends(figure, table, figures, _TEMPERATURE if len(np.unique(table[_TEMPERATURE])) > 1 else _SPEED)
+    marks.legend(figure, len(marks.SERIES))
 
 
 def _motion(figure: Figure, job: FinishedJob) -> None:
@@ -161,6 +161,10 @@ def _motion(figure: Figure, job: FinishedJob) -> None:
     }
     only_temperature_varies = len(np.unique(table[_SPEED])) == 1 < len(np.unique(table[_TEMPERATURE]))
     _draw_trends(figure, table, figures, _TEMPERATURE if only_temperature_varies else _SPEED)
+    for critical in job.result_as(SpindleSweepResult).critical_speeds:
+        for axes in figure.axes:
+            axes.axvline(critical.speed_rpm, color=marks.RED, linestyle=":", label="Critical speed")
+    marks.legend(figure, len(marks.SERIES))
 
 
 SWEEP = [

@@ -18,6 +18,7 @@ from solvers.common.reporter import ProgressReporter
 from solvers.common.units import MEGAPASCAL, MICROMETRE, NANOMETRE, SECONDS_PER_MINUTE
 from solvers.nrro.model.form_errors import read_form_errors, size_sources, stated_source
 from solvers.nrro.model.kinematics import Rates, bearing_frequencies
+from solvers.nrro.model.line_table import line_table
 from solvers.nrro.model.motion import X, Y, Z
 from solvers.nrro.model.notices import convergence_notices
 from solvers.nrro.model.operating_point import OperatingPoint, solve_operating_point
@@ -87,7 +88,7 @@ def simulate(request: NrroSimulateRequest, progress: Progress = no_progress) -> 
             point.record, shaft_hz, _MOST_SIGNAL_ROWS if length_was_given else USUAL_SIGNAL_ROWS
         ),
         "spectrum": _spectrum_table(result, point.record),
-        "lines": _line_table(_by_direction(result.radial.lines, result.axial.lines)),
+        "lines": line_table((result.radial.lines, result.axial.lines)),
     }
     if errors.as_read:
         tables["waviness"] = errors.table()
@@ -173,27 +174,11 @@ def _spectrum_table(result: NrroSimulateResult, record: Record) -> Table:
     return thinned_spectra(frequencies_hz, 1.1 * highest_hz, radial_nm=radial_nm, axial_nm=axial_nm)
 
 
-def _by_direction(radial: list[RunoutLine], axial: list[RunoutLine]) -> list[tuple[str, RunoutLine]]:
-    return [("radial", line) for line in radial] + [("axial", line) for line in axial]
-
-
-def _line_table(rows: list[tuple[str, RunoutLine]]) -> Table:
-    return {
-        "direction": [direction for direction, _ in rows],
-        "label": [line.label for _, line in rows],
-        "frequency_hz": [line.frequency_hz for _, line in rows],
-        "amplitude_nm": [line.amplitude_nm for _, line in rows],
-        "repeatable": [int(line.repeatable) for _, line in rows],
-    }
-
-
 def _source_table(sources: list[SourceRunout]) -> Table:
-    rows = [
-        (source, row) for source in sources for row in _by_direction(source.radial_lines, source.axial_lines)
-    ]
+    source_of_row = [source for source in sources for _ in source.radial_lines + source.axial_lines]
     return {
-        "surface": [source.surface for source, _ in rows],
-        "ball": [source.ball or math.nan for source, _ in rows],
-        "order": [source.order for source, _ in rows],
-        **_line_table([row for _, row in rows]),
+        "surface": [source.surface for source in source_of_row],
+        "ball": [source.ball or math.nan for source in source_of_row],
+        "order": [source.order for source in source_of_row],
+        **line_table(*((source.radial_lines, source.axial_lines) for source in sources)),
     }

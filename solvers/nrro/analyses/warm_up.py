@@ -5,6 +5,7 @@ from solvers.nrro.analyses.lot import lot
 from solvers.nrro.model.preload import apply_preload
 from solvers.nrro.model.spectrum import find_spectrum
 from solvers.nrro.model.waves import Source, combine_sources
+from solvers.nrro.trace.warm_up import warm_up_traces
 
 
 def warm_up() -> None:
@@ -17,3 +18,4 @@ def warm_up() -> None:
     operation = BallBearingOperation(speed_rpm=3600, preload_n=10)
     waviness = [LotWaviness(surface="outer", order=2, amplitude_um=0.01)]
     lot(NrroLotRequest(bearing=bearing, operation=operation, waviness=waviness, bearings=2, seed=0))
+    warm_up_traces()

@@ -18,6 +18,7 @@ from solvers.common.progress import Progress, no_progress
 from solvers.common.reporter import ProgressReporter
 from solvers.common.units import MEGAPASCAL, NANOMETRE, RPM, SECONDS_PER_MINUTE
 from solvers.nrro.model.kinematics import bearing_frequencies
+from solvers.nrro.model.line_table import line_table
 from solvers.spindle.analyses.figures import Figures, VibrationResponse
 from solvers.spindle.analyses.notices import PointWarnings, ball_contacts, layout_warnings
 from solvers.spindle.bearings.ball_pair import MountedBallPair
@@ -73,7 +74,7 @@ def analyze(request: SpindleAnalyzeRequest, progress: Progress = no_progress) ->
         "response": _response_table(figures),
     }
     if runout:
-        tables["lines"] = _line_table(runout)
+        tables["lines"] = line_table((runout.radial.lines, runout.axial.lines))
     return result.with_tables(**tables)
 
 
@@ -146,15 +147,4 @@ def _response_table(figures: Figures) -> Table:
         if response.axial_nm is None
         else response.axial_nm[0],
         "rocking_nm_per_g": response.rocking_nm[0],
-    }
-
-
-def _line_table(runout: SpindleRunout) -> Table:
-    lines = runout.radial.lines + runout.axial.lines
-    return {
-        "direction": ["radial"] * len(runout.radial.lines) + ["axial"] * len(runout.axial.lines),
-        "label": [line.label for line in lines],
-        "frequency_hz": [line.frequency_hz for line in lines],
-        "amplitude_nm": [line.amplitude_nm for line in lines],
-        "repeatable": [int(line.repeatable) for line in lines],
     }
