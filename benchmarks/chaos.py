@@ -3,6 +3,7 @@
 import argparse
 import json
 import random
+import subprocess
 import tempfile
 import threading
 import time
@@ -14,13 +15,16 @@ from pathlib import Path
 
 import httpx
 import psutil
+import redis
 
 from benchmarks import work
-from benchmarks.harness import Site, hddmech, until
+from benchmarks.harness import HDDMECH, Site, environment, hddmech, until
+from workers.store import keys
+from workers.store.connection import connect
+from workers.store.record import Kind
 
 PARTS = ("api", "store", "worker-quick", "worker-long", "everything")
-SECONDS_BETWEEN_PARTS = 20
-SECONDS_BETWEEN_CHILDREN = 0.15
+JOBS_BETWEEN_CHILDREN = 30
 LONG_JOB_EVERY = 500
 CLIENTS = 6
 LONGEST_RUN_S = 1200
@@ -46,44 +50,53 @@ def submit(api, number):
 
 
 class Killer:
-    """Kills only descendants of the `hddmech serve` that the site started."""
+    """Kills only descendants of the `hddmech serve` that the site started.
 
-    def __init__(self, site, serve, port):
+    It goes by the number of jobs that have ended, so a slow machine gets no more kills than a fast one.
+    """
+
+    def __init__(self, site, serve, port, jobs):
         self.kills = Counter()
         self.done = threading.Event()
         self._site = site
         self._serve = serve
         self._port = port
+        self._data_dir = site.folder / "data"
+        self._redis = site.enter_context(connect((self._data_dir / "redis-url").read_text()))
         self._chance = random.Random(1)
+        parts = self._chance.sample(PARTS * 2, 2 * len(PARTS)) if jobs >= 10_000 else PARTS
+        self._plan = [(jobs * (place + 1) / (len(parts) + 1), part) for place, part in enumerate(parts)]
 
     def run(self):
-        parts = self._chance.sample(PARTS, len(PARTS))
-        next_part_at = time.monotonic() + SECONDS_BETWEEN_PARTS / 4
-        while not self.done.wait(self._chance.uniform(0, 2 * SECONDS_BETWEEN_CHILDREN)):
-            target = "pool child"
-            if time.monotonic() > next_part_at:
-                target = parts[0]
-                parts = [*parts[1:], target]
-                next_part_at = time.monotonic() + SECONDS_BETWEEN_PARTS
-            with suppress(StopIteration, IndexError, psutil.NoSuchProcess):  # it is dead already
-                self._kill(target)
-                self.kills[target] += 1
+        next_child_at = JOBS_BETWEEN_CHILDREN
+        while not self.done.wait(0.01):
+            with suppress(redis.RedisError, StopIteration, psutil.NoSuchProcess):  # it is dead already
+                ended = self._redis.zcard(keys.expiring(Kind.JOB))
+                if self._plan and ended >= self._plan[0][0]:
+                    self._kill_part(self._plan[0][1])
+                    self._plan.pop(0)
+                elif ended >= next_child_at and self._kill_working_child():
+                    next_child_at = ended + self._chance.randint(1, 2 * JOBS_BETWEEN_CHILDREN)
 
-    def _kill(self, target):
-        if target == "everything":
+    def _kill_part(self, name):
+        if name == "everything":
             self._serve.kill()
             self._serve, _ = self._site.serve(self._port, ready=False)
-        elif target == "pool child":
-            children = self._part("worker-quick").children()
-            self._chance.choice(
-                [child for child in children if child.status() != psutil.STATUS_ZOMBIE]
-            ).kill()
         else:
-            self._part(target).kill()
+            roster = json.loads((self._data_dir / "processes.json").read_text())
+            self._serve.member(roster["children"][name]["pid"]).kill()
+        self.kills[name] += 1
 
-    def _part(self, name):
-        roster = json.loads((self._site.folder / "data" / "processes.json").read_text())
-        return self._serve.member(roster["children"][name]["pid"])
+    def _kill_working_child(self):
+        """The pool child that started a job last. A quick job may end before the signal arrives."""
+        family = {process.pid: process for process in self._serve.family()}
+        for job_id in self._redis.zrange(keys.LEASES, -1, -1):
+            worker = json.loads(self._redis.hget(keys.job(job_id.decode()), "state")).get("worker", ":0")
+            if child := family.get(int(worker.rpartition(":")[2])):
+                child.kill()
+                self.kills["pool child"] += 1
+                return True
+        return False
 
 
 def finished_after(api, moment="2000-01-01T00:00:00Z"):
@@ -116,6 +129,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=20_000)
     count = parser.parse_args().jobs
+    subprocess.run([HDDMECH, "warm-up"], env=environment(log_level="warning"), check=True)
     with (
         tempfile.TemporaryDirectory() as folder,
         Site(Path(folder), lease_s=3, max_queued_jobs=2000) as site,
@@ -123,7 +137,7 @@ def main():
     ):
         serve, api = site.serve()
         started = time.monotonic()
-        killer = Killer(site, serve, api.base_url.port)
+        killer = Killer(site, serve, api.base_url.port, count)
         killing = pool.submit(killer.run)
         try:
             watching = pool.submit(watch_endings, api, count)

@@ -178,7 +178,7 @@ def test_the_api_starts_while_s3_is_down_and_says_so(site, monkeypatch):
 
     assert_unavailable(api.post("/v1/actuator/profile", json=work.quick()[1]))
     assert not storage_is_ready(api)
-    assert "s3://history" in process.await_event("storage_unavailable")["reason"]
+    assert "s3://history" in process.await_event("store_unavailable")["reason"]
     assert KEYS["AWS_SECRET_ACCESS_KEY"] not in process.log_file.read_text()
 
 

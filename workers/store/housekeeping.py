@@ -174,5 +174,5 @@ class Housekeeper:
 
     def _log_fault(self, error: StoreError) -> None:
         if type(error).__name__ != self._last_fault:
-            log("storage_unavailable", logging.ERROR, reason=str(error))
+            log("store_unavailable", logging.ERROR, reason=str(error))
         self._last_fault = type(error).__name__
