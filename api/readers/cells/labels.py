@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
+from typing import NamedTuple
 
 from api.readers.cells.cell import Cell, Row, is_empty
 from api.readers.cells.vocabulary import Vocabulary
@@ -45,75 +46,70 @@ LIMIT_ROLES = frozenset(
 )
 AS_LIMIT = {Role.MINIMUM: Role.LOWER_LIMIT, Role.MAXIMUM: Role.UPPER_LIMIT}
 
-_TOLERANCE = (
-    "(tol(erances?|eranz(en)?)?|allowance|abmaß|公差|許容差|許容値"
-    "|(ค่า)?(พิกัด)?(ความเผื่อ|(ความ)?คลาดเคลื่อน)|(ค่า)?(พิกัด|เผื่อ))"
-)
+_THAI_TOLERANCE = "(ค่า)?((พิกัด)?(ความเผื่อ|(ความ)?คลาดเคลื่อน)|พิกัด|เผื่อ)"
+_TOLERANCE = f"(tol(erances?|eranz(en)?)?|allowance|abmaß|公差|許容差|許容値|{_THAI_TOLERANCE})"
 _DEVIATION = f"({_TOLERANCE}|dev(iation)?|abweichung|偏差)"
-_LIMIT = (
-    "((spec(ification)?|tol(erance)?)?lim(it)?|spec(ification)?|bound"
-    "|(toleranz|spezifikations)?grenz(e|wert|maß))(value)?"
-)
-_THAI_LIMIT = "(ค่า)?(ขีดจำกัด|ขอบเขต|ลิมิต|สเป[คก]|ข้อกำหนด|เกณฑ์)(ข้อกำหนด)?(ด้าน)?"
+_GERMAN_LIMIT = "(toleranz|spezifikations)?grenz(e|wert|maß)"
+_LIMIT = f"((spec(ification)?|tol(erance)?)?lim(it)?|spec(ification)?|bound|{_GERMAN_LIMIT})(value)?"
+_THAI_LIMIT = "(ค่า)?(ขีดจำกัด|ขอบเขต|ลิมิต|สเป[คก]|ข้อกำหนด|เกณฑ์|พิกัด)(ข้อกำหนด|(ของ)?สเป[คก])?(ด้าน)?"
+_MINUS = "(-|minus|neg(ative)?|マイナス|ลบ)"
+_PLUS = r"(\+|plus|pos(itive)?|プラス|บวก)"
 
 
-def _limit_words(side: str, japanese: str, thai: str) -> str:
-    return (
-        f"({side}){_LIMIT}|{_LIMIT}({side})|(規格|规格|公差|許容)?{japanese}限(規格|界)?[値值]?"
-        f"|{japanese}側規格(限界)?値?|{_THAI_LIMIT}({thai})|(ค่า)?พิกัด({thai})"
-    )
+class _Side(NamedTuple):
+    """The words for "lower", or for "upper"."""
+
+    western: str
+    japanese: str
+    thai: str
+
+    def limits(self) -> str:
+        return f"""{self.western}{_LIMIT} {_LIMIT}{self.western} {_THAI_LIMIT}{self.thai}
+            (規格|规格|公差|許容|判定)?{self.japanese}限(規格|界)?[値值]? {self.japanese}側規格(限界)?値?"""
+
+    def deviations(self) -> str:
+        return f"""({self.western}|{self.japanese}[限側の]?(寸法)?){_DEVIATION}
+            {_DEVIATION}({self.western}|{self.japanese}|(ด้าน)?{self.thai})"""
 
 
-def _deviation_words(side: str, japanese: str, thai: str) -> str:
-    before = f"({side}|{japanese}[限側の]?(寸法)?){_DEVIATION}"
-    return f"{before}|{_DEVIATION}({side}|{japanese}|(ด้าน)?({thai}))"
-
-
-_LOWER = "lower|low|lo|lwr|min(imum)?|unter(e[rs]?)?|unten"
-_UPPER = "upper|up|upr|high|hi|max(imum)?|ober(e[rs]?)?|oben"
-_MINUS = "-|minus|neg(ative)?|マイナス|ลบ"
-_PLUS = r"\+|plus|pos(itive)?|プラス|บวก"
+_LOWER = _Side("(lower|low|lo|lwr|min(imum)?|unter(e[rs]?)?|unten)", "下", "(ล่าง|ต่ำ(สุด)?)")
+_UPPER = _Side("(upper|up|upr|high|hi|max(imum)?|ober(e[rs]?)?|oben)", "上", "(บน|สูง(สุด)?)")
 
 _ROLES = Vocabulary(
     {
-        Role.NOMINAL: "nom(inal)?(value|size|dim(ension)?)?|target(value)?|design(value)?|standardvalue"
-        "|basicsize|nenn(maß|wert)|soll(maß|wert)?|zielwert|(設計|基準|目標|公称"
-        "|中心|狙い|呼び|図面)(値|寸法)"
-        "|ノミナル値?|名义值|标称值|(ค่า)?(เป้าหมาย|ออกแบบ)|(ค่า|ขนาด)(ที่)?(ระบุ|กำหนด|มาตรฐาน)",
-        Role.LOWER_LIMIT: "lsl|ltl|ugw|usg|utg|mindestmaß|kleinstmaß|"
-        + _limit_words(_LOWER, "下", "ล่าง|ต่ำ(สุด)?"),
-        Role.UPPER_LIMIT: "usl|utl|ogw|osg|otg|höchstmaß|größtmaß|"
-        + _limit_words(_UPPER, "上", "บน|สูง(สุด)?"),
-        Role.MINUS_TOLERANCE: f"({_MINUS}){_DEVIATION}|{_DEVIATION}({_MINUS})",
-        Role.LOWER_DEVIATION: "ltol|" + _deviation_words(_LOWER, "下", "ล่าง"),
-        Role.UPPER_DEVIATION: f"[uo]tol|({_PLUS}){_DEVIATION}|{_DEVIATION}({_PLUS})|"
-        + _deviation_words(_UPPER, "上", "บน"),
-        Role.PLUS_MINUS: f"(±|plusminus){_TOLERANCE}?|{_TOLERANCE}±",
-        Role.TOLERANCE: f"{_TOLERANCE}|spec(s|ifications?)?|(spec)?limits|spezifikation"
-        "|[規规]格値?|สเป[คก]|ข้อกำหนด",
-        Role.MINIMUM: "min(imum)?(value|wert)?|最小[値值]?|(ค่า)?ต่ำสุด",
-        Role.MAXIMUM: "max(imum)?(value|wert)?|最大[値值]?|(ค่า)?สูงสุด",
-        Role.SUMMARY: "mean(value)?|average|avg|x(double)?bar|x̄|median|(grand|sub)?totals?|sum"
-        "|(std|st|standard)dev(iation)?|stdev[sp]|variance|[cp]pk|summary|statistics|mittelwert|durchschnitt"
-        "|summe|gesamt|standardabweichung|st(d)?abw|spannweite|(ค่า)?เฉลี่ย|(ผล)?รวม|(ส่วน|ค่า)เบี่ยงเบนมาตรฐาน"
-        "|平均[値值]?|合[计計]|標準偏差|标准差",
-        Role.MAYBE_SUMMARY: r"range|spread|count|n|sd|std|ave|±?\d?(sigma|σ)|[cp]p|cp[lu]|[ul]cl|anzahl"
-        "|範囲|レンジ|個数|(ค่า)?พิสัย|จำนวน",
-        Role.DETAIL: "(lot|batch|part|machine|order|job|drawing|serial|program|gauge"
-        "|gage)(no|number|id|name)?"
-        "|operator|inspector|date|shift|rev(ision)?|version|(sample|sampling)(rate"
-        "|size|interval)|samples|rows"
-        "|speed|rpm|temp(erature)?|humidity|records|points",
+        Role.NOMINAL: """nom(inal)?(value|size|dim(ension)?)? target(value)? design(value)? standardvalue
+            basicsize nenn(maß|wert) soll(maß|wert)? zielwert ノミナル値? 名义值 标称值
+            (設計|基準|目標|公称|中心|狙い|呼び|図面)(値|寸法) 規格中心値? (ค่า)?(เป้าหมาย|ออกแบบ)
+            (ค่า|ขนาด)(ที่)?(ระบุ|กำหนด|มาตรฐาน)""",
+        Role.LOWER_LIMIT: f"lsl ltl ugw usg utg mindestmaß kleinstmaß {_LOWER.limits()}",
+        Role.UPPER_LIMIT: f"usl utl ogw osg otg höchstmaß größtmaß {_UPPER.limits()}",
+        Role.MINUS_TOLERANCE: f"{_MINUS}{_DEVIATION} {_DEVIATION}{_MINUS}",
+        Role.LOWER_DEVIATION: f"ltol {_LOWER.deviations()}",
+        Role.UPPER_DEVIATION: f"[uo]tol {_PLUS}{_DEVIATION} {_DEVIATION}{_PLUS} {_UPPER.deviations()}",
+        Role.PLUS_MINUS: f"(±|plusminus){_TOLERANCE}? {_TOLERANCE}±",
+        Role.TOLERANCE: f"""{_TOLERANCE} spec(s|ifications?)? (spec)?limits spezifikation [規规]格値?
+            สเป[คก] ข้อกำหนด""",
+        Role.MINIMUM: "min(imum)?(value|wert)? 最小[値值]? (ค่า)?ต่ำสุด",
+        Role.MAXIMUM: "max(imum)?(value|wert)? 最大[値值]? (ค่า)?สูงสุด",
+        Role.SUMMARY: """mean(value)? average avg x(double)?bar x̄ median (grand|sub)?totals? sum variance
+            (std|st|standard)dev(iation)? stdev[sp] [cp]pk summary statistics mittelwert durchschnitt summe
+            gesamt standardabweichung std?abw spannweite 平均[値值]? 合[计計] 標準偏差 标准差
+            (ค่า)?เฉลี่ย (ผล)?รวม (ส่วน|ค่า)เบี่ยงเบนมาตรฐาน""",
+        Role.MAYBE_SUMMARY: """range spread count n sd std ave ±?[0-9]?(sigma|σ) [cp]p cp[lu] [ul]cl anzahl
+            範囲 レンジ 個数 (ค่า)?พิสัย จำนวน""",
+        Role.DETAIL: """(lot|batch|part|machine|order|job|drawing|serial|program|gau?ge)(no|number|id|name)?
+            operator inspector date shift rev(ision)? version (sample|sampling)(rate|size|interval) samples
+            rows speed rpm temp(erature)? humidity records points""",
     }
 )
 # These name a side or a test condition as often as a limit, so they count only where a limit is expected.
 _LOOSE_LIMITS = Vocabulary(
     {
-        Role.NOMINAL: "standard|basic|ideal|基準|目標|มาตรฐาน",
-        Role.LOWER_LIMIT: "lower|low|lo|ll|lt|unten|ug|下|ล่าง",
-        Role.UPPER_LIMIT: "upper|high|hi|ul|hl|oben|og|上|บน",
-        Role.MINUS_TOLERANCE: "-|minus",
-        Role.UPPER_DEVIATION: r"\+|plus",
+        Role.NOMINAL: "standard basic ideal 基準 目標 มาตรฐาน ค่ากลาง",
+        Role.LOWER_LIMIT: "lower low lo ll unten ug 下 ล่าง",
+        Role.UPPER_LIMIT: "upper high hi ul hl oben og 上 บน",
+        Role.MINUS_TOLERANCE: "- minus",
+        Role.UPPER_DEVIATION: r"\+ plus",
     }
 )
 _GERMAN_TOLERANCES = {"OT", "OTOL", "O.TOL", "O-TOL", "O TOL", "O_TOL", "O. TOL"}

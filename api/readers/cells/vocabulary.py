@@ -19,11 +19,15 @@ _SECOND_LANGUAGE = re.compile(r"/|[\u0e00-\uffff]")
 
 
 class Vocabulary(Generic[Sense]):
-    """Senses, each with a pattern of the words for it in the form that `plain` gives. The first one wins."""
+    """Senses, each with its words. The first sense that has a word wins.
+
+    The words are regular expressions, separated by white space, for labels in the form that `plain` gives.
+    """
 
     def __init__(self, patterns: Mapping[Sense, str]) -> None:
         self._senses = list(patterns)
-        groups = (f"(?P<sense{index}>{words})" for index, words in enumerate(patterns.values()))
+        choices = ("|".join(words.split()) for words in patterns.values())
+        groups = (f"(?P<sense{index}>{choice})" for index, choice in enumerate(choices))
         self._pattern = re.compile(unicodedata.normalize("NFKC", "|".join(groups)).replace("ß", "ss"))
 
     def sense_of(self, label: str) -> Sense | None:

@@ -56,7 +56,7 @@ def narrowest(column: ReadColumn, specifications: Sequence[Specification]) -> Re
     nominals = [found.nominal for found in specifications if found.nominal is not None]
     lower = max((found.lower for found in specifications if found.lower is not None), default=None)
     upper = min((found.upper for found in specifications if found.upper is not None), default=None)
-    chosen = Specification(nominals[-1] if nominals else None, lower, upper)
+    chosen = Specification(nominals[0] if len(set(nominals)) == 1 else None, lower, upper)
     limits = dict.fromkeys(Specification(None, found.lower, found.upper) for found in specifications)
     limits.pop(Specification(), None)
     if len(limits) <= 1:
@@ -73,6 +73,8 @@ def narrowest(column: ReadColumn, specifications: Sequence[Specification]) -> Re
 def _holds_numbers(pieces: Sequence[Piece]) -> bool:
     numbers = sum(len(piece.records) for piece in pieces if isinstance(piece.column, Column))
     texts = [piece.column for piece in pieces if isinstance(piece.column, Labels)]
+    if not texts:
+        return True
     if any(column.kind == "attribute" for column in texts):
         return False
     if meaning_of(pieces[0].column.name) in IDENTIFIERS and any(column.count for column in texts):

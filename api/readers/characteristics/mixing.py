@@ -27,6 +27,8 @@ _LEAST_SHARE_OF_ANOTHER_LABEL = 0.4
 """Of the variance. At 0.1, the streams widen the standard deviation by 5%, and at 0.4 by 29%."""
 _LEAST_GAP = 5
 """Between two clusters, in widths of the wider one."""
+_FEW_VALUES = 40
+"""With so few values, clusters form by chance, so the gap must be twice as wide."""
 # Values differ between parts, lots and days in any process, and between good and bad parts by definition.
 _EXPECTED_TO_DIFFER = (CONTEXT - {Meaning.STREAM}) | {Meaning.VERDICT, Meaning.RESULT}
 _NUMBERED_GROUPS = {Meaning.STREAM, Meaning.CHARACTERISTIC}
@@ -142,7 +144,9 @@ def _cluster_doubt(name: str, values: Floats) -> Iterator[Notice]:
     are_measured = all(
         len(np.unique(cluster)) > 2 and np.abs(cluster).min() > _LEAST_GAP * width for cluster in large
     )
-    if len(large) > 1 and are_measured and gaps.max() > _LEAST_GAP * width:
+    least_gap = _LEAST_GAP * width * (1 + _FEW_VALUES / len(values))
+    hold_most = sum(map(len, large)) >= 0.9 * len(values)
+    if len(large) > 1 and are_measured and hold_most and gaps.max() > least_gap:
         detail = (
             f"The values of {quoted(name)} form groups that are far apart, near {np.median(large[0]):g} and "
             f"{np.median(large[-1]):g}. The column may mix different characteristics or units."

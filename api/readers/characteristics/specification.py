@@ -225,8 +225,9 @@ class _Reading:
 
     def _from_deviations(self, lower: float | None, upper: float | None, lower_role: Role) -> Specification:
         nominal = self._nominal or 0.0
-        if lower is not None and upper is not None and lower > 0 > upper:  # written as "-0.01/+0.02"
-            lower, upper = upper, lower
+        is_signed = lower_role in self._with_plus_sign
+        if is_signed and lower is not None and upper is not None and lower > upper:  # as in "-0.01/+0.02"
+            return Specification(self._nominal, nominal + upper, nominal + lower)
         if lower is not None and lower > 0 and self._is_subtracted(lower, upper, lower_role):
             lower = -lower
         return Specification(

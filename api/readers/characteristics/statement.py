@@ -13,27 +13,28 @@ from schemas.datasets.dataset import DecimalMark
 from schemas.datasets.units import conversion_factor
 
 _NUMBER = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)"
-_UNIT = r"(?P<unit>[^\d\s.,+/~-]{1,12})?"
-_NOMINAL = rf"(?:[Øø⌀φΦR]? ?(?P<NOMINAL>[+-]?{_NUMBER}) ?)?"
-_AT_MOST = r"(?:≤|≦|<=?|max\.?|bis)"
-_AT_LEAST = r"(?:≥|≧|>=?|min\.?)"
+_UNIT = r" ?(?P<unit>[^\d\s.,+/~-]{1,12})?"
 # Each group is named after the role of its number.
+_NOMINAL = rf"(?:[Øø⌀φΦR]? ?(?P<NOMINAL>[+-]?{_NUMBER}) ?)?"
+_LOWER = rf"(?P<LOWER_LIMIT>[+-]?{_NUMBER})"
+_UPPER = rf"(?P<UPPER_LIMIT>[+-]?{_NUMBER})"
+_PLUS = rf"(?P<UPPER_DEVIATION>\+{_NUMBER})"
+_MINUS = rf"(?P<LOWER_DEVIATION>-{_NUMBER})"
+_FIRST_DEVIATION = rf"(?P<UPPER_DEVIATION>[+-]{_NUMBER}|(?<![\d.,])0)"
+_SECOND_DEVIATION = rf"(?P<LOWER_DEVIATION>[+-]{_NUMBER}|0)"
 _TOLERANCE_FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
-        rf"{_NOMINAL}(?:±|\+/?-) ?(?P<PLUS_MINUS>{_NUMBER}) ?{_UNIT}",
-        rf"(?P<UPPER_DEVIATION>[+-]{_NUMBER}|0) ?/ ?(?P<LOWER_DEVIATION>[+-]{_NUMBER}|0) ?{_UNIT}",
-        rf"{_NOMINAL}(?P<UPPER_DEVIATION>\+{_NUMBER}) ?(?P<LOWER_DEVIATION>-{_NUMBER}) ?{_UNIT}",
-        rf"{_NOMINAL}(?P<UPPER_DEVIATION>[+-]{_NUMBER}"
-        rf"|(?<= )0) ?/ ?(?P<LOWER_DEVIATION>[+-]{_NUMBER}|0) ?{_UNIT}",
-        rf"(?P<LOWER_LIMIT>[+-]?{_NUMBER})(?: - |-| ?(?:~|〜|\.{{2,3}}|to"
-        rf"|bis) ?)(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
-        rf"{_AT_MOST} ?(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
-        rf"{_AT_LEAST} ?(?P<LOWER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT}",
-        rf"(?P<UPPER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT} ?(?:max\.?|以下)",
-        rf"(?P<LOWER_LIMIT>[+-]?{_NUMBER}) ?{_UNIT} ?(?:min\.?|以上)",
-        rf"(?P<UPPER_DEVIATION>\+{_NUMBER}) ?{_UNIT}",
-        rf"(?P<LOWER_DEVIATION>-{_NUMBER}) ?{_UNIT}",
+        rf"{_NOMINAL}(?:±|\+/?-) ?(?P<PLUS_MINUS>{_NUMBER}){_UNIT}",
+        rf"{_NOMINAL}{_FIRST_DEVIATION} ?/ ?{_SECOND_DEVIATION}{_UNIT}",
+        rf"{_NOMINAL}{_PLUS} ?{_MINUS}{_UNIT}",
+        rf"{_LOWER}(?: - |-| ?(?:~|〜|\.\.\.?|to|bis) ?){_UPPER}{_UNIT}",
+        rf"(?:≤|≦|<=?|max\.?|bis) ?{_UPPER}{_UNIT}",
+        rf"(?:≥|≧|>=?|min\.?) ?{_LOWER}{_UNIT}",
+        rf"{_UPPER}{_UNIT} ?(?:max\.?|以下)",
+        rf"{_LOWER}{_UNIT} ?(?:min\.?|以上)",
+        rf"{_PLUS}{_UNIT}",
+        rf"{_MINUS}{_UNIT}",
     )
 ]
 _LONGEST_CELL = 100

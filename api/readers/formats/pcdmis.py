@@ -34,7 +34,7 @@ _TITLES = [
         r"|EINHEIT(?:EN)?)\s*=\s*(?P<unit>\w+).*)?",
         r"\W*(?P<unit>MM|IN|INCH|DEG)\s+(?P<id>\S+)\s+-\s(?P<about>.*)",
         r"(?P<id>\S+)\s*=(?P<about>.*?)\bUNITS\s*=\s*(?P<unit>\w+).*",
-        r"(?P<id>\S+)\s+(?P<about>(?:\S+\s+){0,3})(?P<unit>MM|IN)\b.*",
+        r"(?P<id>FCF\S*)\s+(?P<about>(?:\S+\s+){0,3})(?P<unit>MM|IN)\b.*",
     )
 ]
 _HEADINGS = {
@@ -164,8 +164,10 @@ def _measurements(lines: Iterable[str]) -> tuple[list[_Measurement], list[int]]:
         starts_part = _NEW_PART.search(line)
         named = _SERIAL.search(line)
         if starts_part or named:
-            part += bool(found) and found[-1].part == part
-            serial = (named[1] or "") if named else ""
+            if found and found[-1].part == part:
+                part += 1
+                serial = ""
+            serial = (named and named[1]) or serial
             title = None
         elif header := _header(line):
             title = None if headings else title  # a second header needs a title of its own

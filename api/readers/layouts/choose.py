@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from api.readers.layouts.columns import read_columns
-from api.readers.layouts.fields import NamedTable, gather
+from api.readers.layouts.fields import NamedTable
+from api.readers.layouts.gather import gather
 from api.readers.layouts.long import read_long
 from api.readers.layouts.table import Table
 from api.readers.layouts.transposed import read_transposed

@@ -14,7 +14,12 @@ from api.readers.layouts.blanks import with_missing_values
 from api.readers.layouts.body import Body
 from api.readers.layouts.header import headings, is_unit_row
 from api.readers.layouts.part_rows import PartRows
-from api.readers.layouts.row_doubts import left_out_doubts, odd_row_doubts, unlabelled_summary
+from api.readers.layouts.row_doubts import (
+    left_out_doubts,
+    odd_row_doubts,
+    sideways_doubts,
+    unlabelled_summary,
+)
 from api.readers.layouts.set_aside import Held
 from api.readers.layouts.table import Table
 from api.readers.layouts.wide_limits import (
@@ -77,7 +82,7 @@ def read_columns(table: Table) -> ReadFile:
         table.read_as.model_copy(update=facts),
         with_listed_clock(columns) if table.is_alone else columns,
         [*warnings, *body.warnings(), *column_warnings],
-    )
+    ).doubted([] if table.options.layout else [*sideways_doubts(columns)])
 
 
 def _header_warnings(table: Table) -> Iterator[Notice]:

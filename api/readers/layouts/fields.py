@@ -1,23 +1,22 @@
 """A table whose rows name the characteristics, gathered whole, since its first rows may all be of one."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from api.readers.cells.cell import Cell, is_empty, is_number, is_word, rough_value, stands_for_number, text_of
-from api.readers.cells.coded import Coded, Coder, combined, first_rows, renumbered
+from api.readers.cells.cell import Cell, is_empty, is_number, is_word, rough_value, stands_for_number
+from api.readers.cells.coded import Coded, combined, first_rows, renumbered
 from api.readers.cells.collector import Place
 from api.readers.cells.decimal_mark import find_decimal_mark
-from api.readers.cells.labels import AS_LIMIT, LIMIT_ROLES, Role
+from api.readers.cells.labels import AS_LIMIT, LIMIT_ROLES, Role, role_of_label
 from api.readers.cells.meanings import Meaning
 from api.readers.characteristics.measurements import LimitColumn, context_column
 from api.readers.errors import UnreadableFile
-from api.readers.layouts.named_header import NamedHeader, Title, find_named_header
-from api.readers.layouts.table import Table, changed_header
-from api.readers.limits import check_size
+from api.readers.layouts.named_header import NamedHeader, Title
+from api.readers.layouts.table import Table
 from api.readers.result import ReadColumn
 from api.readers.wording import first_few, quoted
 from schemas import Notice
@@ -29,6 +28,7 @@ from schemas.datasets.names import find_name
 
 _SAMPLE_ROWS = 200
 _CELLS_FOR_THE_MARK = 2000
+_DEVIATIONS = (Role.UPPER_DEVIATION, Role.LOWER_DEVIATION, Role.MINUS_TOLERANCE)
 _LESS_LIKELY = [
     re.compile(r"(id|no|nr|num|number|code)\W*$", re.IGNORECASE),
     re.compile("feature", re.IGNORECASE),
@@ -130,6 +130,17 @@ class NamedTable:
         has_limits = any(found.title.role not in (Role.NOMINAL, Role.TOLERANCE) for found in limits)
         return limits if has_limits or is_beside_mean else limits + extremes
 
+    def sure_limits(self) -> list[Field]:
+        """Those that can show a layout. Max and Upper may as well be what is measured."""
+        limits = [found for found in self.limit_fields() if role_of_label(found.title.text) in LIMIT_ROLES]
+        return limits or [found for found in self.limit_fields() if found.title.role in _DEVIATIONS]
+
+    def has_tolerances(self) -> bool:
+        """Whether the rows give both limits, and not only a nominal."""
+        roles = [found.title.role for found in self.limit_fields() if found.title.role != Role.NOMINAL]
+        sure = [found.title.role for found in self.sure_limits()]
+        return (len(roles) > 1 and bool(sure)) or Role.TOLERANCE in sure or Role.PLUS_MINUS in sure
+
     def decimal_mark(self, fields: Sequence[Field]) -> tuple[DecimalMark, list[Notice]]:
         if self.table.options.decimal_mark:
             return self.table.options.decimal_mark, []
@@ -195,67 +206,3 @@ def qualified(names: TextColumn, qualifier: TextColumn, goes_first: bool) -> Tex
         texts.append(".".join(reversed(words) if goes_first else words))
     distinct = TextColumn.of(names.name, texts)
     return replace(distinct, codes=distinct.codes[pairs])
-
-
-def gather(table: Table, is_asked: bool) -> NamedTable | None:
-    """None if the header shows that the table is neither long nor transposed."""
-    header = find_named_header(table, is_asked)
-    if header is None:
-        return None
-    width = len(header.titles)
-    coders = [Coder() for _ in range(width)]
-    lengths: list[int] = []
-    overlong = []
-    for block in table.blocks_after(header.skipped):
-        count = len(block.lengths)
-        check_size(len(lengths) + count, width)
-        for index, coder in enumerate(coders):
-            coder.add(block.columns[index] if index < len(block.columns) else [""] * count)
-        for surplus in block.columns[width:]:
-            if any(surplus):
-                overlong += [row for row, cell in enumerate(surplus, len(lengths)) if not is_empty(cell)]
-        lengths += block.lengths
-    fields = [Field(title, coder.finish()) for title, coder in zip(header.titles, coders, strict=True)]
-    rows = np.arange(len(lengths)) + header.skipped + 1
-    row_lengths = np.array(lengths, dtype=np.int64)
-    # Between spaces, an empty cell leaves no trace of its place.
-    has_slipped = row_lengths < (width if table.read_as.separator == " " else 0)
-    has_slipped[overlong] = True
-    whole = NamedTable(table, header, fields, rows, row_lengths, has_slipped)
-    whole = whole.picked(~_repeats_header(whole), "they repeat the header")
-    return whole.picked(_is_filled(whole.fields, len(whole.rows)))
-
-
-def _is_filled(fields: Sequence[Field], count: int) -> Booleans:
-    filled = np.zeros(count, dtype=bool)
-    for found in sorted(fields, key=lambda found: len(found.cells.cells)):
-        filled |= ~found.cells.where(map(is_empty, found.cells.cells))
-        if filled.all():
-            break
-    return filled
-
-
-def _repeats_header(named: NamedTable) -> Booleans:
-    """Where a row is the header again. Refuses a header that gives a column another meaning."""
-    words = {index: text_of(cell) for index, cell in enumerate(named.header.cells) if is_word(cell)}
-    spellings = {
-        spelling for index, word in words.items() for spelling in _spellings(named.header.cells[index], word)
-    }
-    hits = np.zeros(len(named.rows), dtype=np.int64)
-    for found in named.fields:
-        if not spellings.isdisjoint(found.cells.cells):
-            hits += found.cells.where(map(spellings.__contains__, found.cells.cells))
-    is_header = hits >= (2 if len(words) > 1 else 1)
-    for index, word in words.items() if is_header.any() else ():
-        found = named.fields[index]
-        cells = found.cells[is_header].listed()
-        if found.title.meaning or found.title.role:
-            for row, cell in zip(named.rows[is_header].tolist(), cells, strict=True):
-                if text_of(cell) != word:
-                    raise changed_header(row)
-    return is_header
-
-
-def _spellings(cell: Cell, word: str) -> Iterator[Cell]:
-    """Files that were joined byte by byte have a byte-order mark before each header."""
-    yield from (cell, word, f" {word}", f"\ufeff{word}")

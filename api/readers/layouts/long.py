@@ -44,7 +44,9 @@ def read_long(named: NamedTable, is_asked: bool) -> ReadFile | None:
     mark, guesses = named.decimal_mark([value, *limits])
     units = named.meaning(Meaning.UNIT)
     context = [
-        found for found in named.fields if _is_context(found) and found not in (name, value, *qualifiers)
+        found
+        for found in named.fields
+        if _is_context(found) and found not in (name, value, *qualifiers, *limits)
     ]
     measurements = Measurements(
         names=names,
@@ -75,7 +77,7 @@ def read_long(named: NamedTable, is_asked: bool) -> ReadFile | None:
 
 def _is_context(found: Field) -> bool:
     is_nothing = not found.title.text and not found.sample
-    return found.title.role is None and found.title.meaning not in _NOT_CONTEXT and not is_nothing
+    return found.title.role not in LIMIT_ROLES and found.title.meaning not in _NOT_CONTEXT and not is_nothing
 
 
 def _with_merged_cells_filled(named: NamedTable, columns: LongColumns) -> NamedTable:

@@ -42,6 +42,8 @@ def find_long_columns(named: NamedTable, is_asked: bool) -> LongColumns | None:
         name = _only(names, "name_column", "names the characteristics")
     if name is None:
         return None
+    if len(values) != 1 and len(name.cells.text.texts) == 1 and not (is_asked or options.name_column):
+        return None
     value = _only(values, "value_column", "holds the measured values")
     part = (
         named.called("part_column", options.part_column) if options.part_column else _part(named, name, value)
@@ -114,7 +116,14 @@ def _names_characteristics(named: NamedTable, name: Field, values: list[Field]) 
     meaning = Meaning.CHARACTERISTIC if is_calypso(named) else name.title.meaning
     has_value_heading = bool(values) and values[0].title.meaning is not None
     is_repeated = 2 * len(names.texts) <= len(named.rows)
-    if meaning == Meaning.CHARACTERISTIC and has_value_heading:
+    has_repeated_parts = any(
+        2 * len(found.cells.text.texts) <= len(named.rows)
+        for found in named.meaning(Meaning.SERIAL, Meaning.PART)
+    )
+    is_a_setting = (
+        name.has_numbers and not has_repeated_parts and not is_calypso(named)
+    )  # "Parameter": 10, 20
+    if meaning == Meaning.CHARACTERISTIC and has_value_heading and not is_a_setting:
         return is_repeated or len(names.texts) <= MAX_COLUMNS
     if len(names.texts) > MAX_COLUMNS or not (
         has_value_heading or meaning in (Meaning.CHARACTERISTIC, Meaning.NAME)
@@ -139,7 +148,7 @@ def _names_characteristics(named: NamedTable, name: Field, values: list[Field]) 
 
 def _goes_with_limits(named: NamedTable, name: Field) -> bool:
     """Whether the unit or the limits change from row to row, and do so with the name."""
-    described = [*named.limit_fields(), *named.meaning(Meaning.UNIT)]
+    described = [*named.sure_limits(), *named.meaning(Meaning.UNIT)]
     if not described:
         return False
     specifications = combined(*(found.cells.text.codes for found in described))
@@ -152,7 +161,8 @@ def _goes_with_limits(named: NamedTable, name: Field) -> bool:
     if name.title.meaning == Meaning.CHARACTERISTIC:
         return True
     if 2 * name_count > len(names):  # one part, unless these are serial numbers of a few products
-        return 2 * specification_count > name_count
+        is_report = named.has_tolerances() or are_names(name.cells.text.texts)
+        return is_report and 2 * specification_count > name_count
     pair_count = len(np.unique(combined(names, specifications[rows])))
     changes_allowed = name_count // 2 if name.title.meaning == Meaning.NAME else 0
     return pair_count <= name_count + changes_allowed

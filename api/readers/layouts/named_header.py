@@ -83,7 +83,12 @@ def _has_known_words(texts: Sequence[str]) -> bool:
     has_limit = any(role_of_label(word) in LIMIT_ROLES for word in words)
     if Meaning.CHARACTERISTIC in meanings:
         return has_value or has_limit or len(numbered_headings(texts)) > 1
-    has_name = Meaning.NAME in meanings or Meaning.AXIS in meanings
+    value_count = sum(meaning_of(word) in VALUE_MEANINGS for word in words)
+    has_name = (
+        Meaning.NAME in meanings
+        or Meaning.AXIS in meanings
+        or (Meaning.VALUE in meanings and value_count > 1)
+    )
     has_parts = len(numbered_headings(texts)) > 1 and not any(
         is_number(text) and "." in text for text in texts
     )

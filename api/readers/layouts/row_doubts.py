@@ -6,15 +6,28 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from api.readers.cells.cell import Cell, cell_at, is_number, parse_number, rough_value, text_of, tidy
-from api.readers.cells.labels import Role
+from api.readers.cells.cell import (
+    Cell,
+    cell_at,
+    is_number,
+    parse_number,
+    rough_value,
+    shape_of,
+    text_of,
+    tidy,
+)
+from api.readers.cells.labels import LIMIT_ROLES, Role, role_of_label
+from api.readers.cells.meanings import CONTEXT, meaning_of
 from api.readers.layouts.set_aside import Held
+from api.readers.result import Labels, ReadColumn
 from api.readers.wording import first_few, quoted
 from schemas import Notice
 from schemas.arrays import Floats
 from schemas.datasets.column import Column
 from schemas.datasets.dataset import DecimalMark
 
+_SAMPLE_ROWS = 100
+_FAR_APART = 20
 _DECIMALS = re.compile(r"[.,](\d+)")
 _NEVER_MEASURED = re.compile(r"[cp]p|dev|abw|sigma|σ|varian|[ul]cl|偏差|เบี่ยงเบน", re.IGNORECASE)
 _LEADING_COMMENT = re.compile(r"^(#+|//) *")
@@ -30,7 +43,7 @@ def left_out_doubts(column: Column, index: int, rows: Sequence[Held], mark: Deci
     if doubtful:
         detail = (
             f"These rows were left out, but their numbers in {quoted(column.name)} may be measurements: "
-            f"{first_few(doubtful)}. If they are, give them labels like those of the other parts."
+            f"{first_few(doubtful)}. If they are, label them like the other parts, or set name_column."
         )
         yield Notice(code="rows_left_out", detail=detail)
 
@@ -42,6 +55,30 @@ def odd_row_doubts(column: Column, index: int, rows: Sequence[Held]) -> Iterator
             "If they are not parts, remove them."
         )
         yield Notice(code="possible_summary_row", detail=detail)
+
+
+def sideways_doubts(columns: Sequence[ReadColumn]) -> Iterator[Notice]:
+    """Labelled rows that differ far more than the columns do are more like characteristics than parts."""
+    measured = [
+        column.values[:_SAMPLE_ROWS]
+        for column in columns
+        if isinstance(column, Column) and "0" in shape_of(column.name) and meaning_of(column.name) is None
+    ]
+    first = columns[0]
+    has_names = isinstance(first, Labels) and first.kind == "text" and meaning_of(first.name) not in CONTEXT
+    if len(measured) < 3 or not (has_names or any(role_of_label(c.name) in LIMIT_ROLES for c in columns)):
+        return
+    table = np.column_stack(measured)
+    table = table[~np.isnan(table).any(axis=1)]
+    middles = np.median(table, axis=1)
+    if len(table) > 1 and np.ptp(middles) > max(
+        _FAR_APART * np.median(np.ptp(table, axis=1)), abs(middles.mean()) / 10
+    ):
+        detail = (
+            "The rows differ far more than the columns. If each row is a "
+            "characteristic, set layout to transposed."
+        )
+        yield Notice(code="mixed_characteristics", detail=detail)
 
 
 def unlabelled_summary(column: Column) -> Iterator[Notice]:

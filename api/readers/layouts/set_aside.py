@@ -147,13 +147,16 @@ def _is_no_part(held: Held, run: Sequence[Held], position: Position) -> bool:
     beside_limit = any(other.role in _NEVER_A_NAME for other in run)
     if held.is_rule or held.evidence == Evidence.STRONG:
         return True
+    if held.evidence == Evidence.FAINT:
+        return False
     if held.role is None:
         beside_known = beside_summary or beside_limit or (is_at_edge and any(other.role for other in run))
         stands_with_others = position == Position.TOP and bool(held.label) and sum(map(bool, labels)) > 1
         return beside_known or stands_with_others or (is_at_edge and held.evidence == Evidence.AT_EDGE)
     if held.evidence > Evidence.NONE:
         return True
-    if held.evidence == Evidence.AGAINST and held.role in _OFTEN_A_NAME and not beside_summary:
+    beside_others = beside_summary or any(other.role and other.evidence != Evidence.AGAINST for other in run)
+    if held.evidence == Evidence.AGAINST and held.role in _OFTEN_A_NAME and not beside_others:
         return False
     # A label that repeats is a name, though a total may follow a total. So is a lone N.
     is_name = labels.count(held.label) > (2 if held.role == Role.SUMMARY else 1) or labels == ["N"]

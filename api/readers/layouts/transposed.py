@@ -75,14 +75,25 @@ def _name_column(named: NamedTable) -> Field | None:
         return named.called("name_column", wanted)
     certain = by_likelihood(named.meaning(Meaning.CHARACTERISTIC))
     words = [found for found in (*certain, *named.meaning(Meaning.NAME, None, *_CORNERS)) if found.has_words]
+    if named.has_tolerances():
+        certain += named.meaning(Meaning.COUNTER)  # the balloon numbers of a drawing
     numbers = [found for found in certain if found.sample and not found.has_fractions]
     return next(chain(words, numbers), None)
 
 
 def _part_columns(named: NamedTable, name: Field) -> tuple[list[Field], list[Notice]]:
     """The columns of the parts, and a doubt about other columns with numbers like theirs."""
-    candidates = [
-        found for found in named.fields[name.title.position :] if found.has_numbers and _may_be_a_part(found)
+    after = [found for found in named.fields[name.title.position :] if _may_be_a_part(found)]
+    numeric_shapes = {shape_of(found.title.text) for found in after if found.has_numbers}
+    candidates = [  # a part may have more failed measurements than numbers
+        found
+        for found in after
+        if found.has_numbers
+        or (
+            found.cells.text.texts
+            and numbered_headings([found.title.text])
+            and shape_of(found.title.text) in numeric_shapes
+        )
     ]
     numbered = [found for found in candidates if numbered_headings([found.title.text])]
     if len(numbered) > 1:
@@ -129,33 +140,28 @@ def _is_like(found: Field, parts: Sequence[Field]) -> bool:
 
 def _is_transposed(named: NamedTable, name: Field, parts: Sequence[Field]) -> bool:
     """A plain table may have a column of names too, but its columns differ more than its rows."""
-    if len(parts) < 2 or len(name.cells.text.texts) > MAX_COLUMNS:
+    names = name.cells.text.texts
+    if len(parts) < 2 or len(names) > MAX_COLUMNS or len(names) == 1 < len(named.rows):
         return False
+    meaning = name.title.meaning
+    limits = named.sure_limits()
+    are_numbered = len(numbered_headings([part.title.text for part in parts])) > 1
+    are_parts = all(_is_called_a_part(part.title.text) for part in parts)
     rows = [[part.cells.cell(row) for part in parts] for row in range(min(len(named.rows), _SAMPLE_ROWS))]
     rows_differ = spread_ratio(rows) > 1
-    meaning = name.title.meaning
-    limits = named.limit_fields(parts[0])
-    has_own_limits = any(len(found.cells.text.texts) > 1 for found in limits)
     if meaning == Meaning.CHARACTERISTIC or named.table.options.name_column:
-        are_parts = all(_is_called_a_part(part.title.text) for part in parts)
-        return (
-            bool(limits)
-            or are_parts
-            or (rows_differ and len(numbered_headings([p.title.text for p in parts])) > 1)
-        )
-    are_numbered = len(numbered_headings([part.title.text for part in parts])) > 1
-    if limits and meaning == Meaning.NAME and are_names(list(name.cells.text.texts)) and are_numbered:
+        return are_parts or named.has_tolerances() or (rows_differ and (are_numbered or bool(limits)))
+    if limits and meaning == Meaning.NAME and are_parts:
         return True
-    if (
-        has_own_limits
-        and meaning not in _CORNERS
-        and (are_numbered or are_names(list(name.cells.text.texts)))
-    ):
-        # Serial numbers of a few products would be many names with few limits.
-        return 4 * max(len(found.cells.text.texts) for found in limits) > len(name.cells.text.texts)
+    limit_count = max((len(found.cells.text.texts) for found in limits), default=0)
+    # Not the serials of a few products, and not a limit that changes with every part.
+    has_own_limits = 1 < limit_count <= len(names) < 4 * limit_count
+    is_report = are_names(names) or (are_numbered and named.has_tolerances())
+    if has_own_limits and rows_differ and is_report and meaning not in (Meaning.PART, Meaning.SERIAL):
+        return True
     if not looks_transposed(named.header, named.table.head[named.header.skipped :]):
         return False
-    if meaning is None and name.title.text and not all(_is_called_a_part(part.title.text) for part in parts):
+    if meaning is None and name.title.text and not are_parts:
         raise unclear_layout(
             f"The rows may be characteristics that column {quoted(name.title.name)} "
             "names, or they may be parts. "

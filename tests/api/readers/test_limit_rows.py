@@ -85,11 +85,24 @@ def test_limits_that_need_care(rows, expected, doubts):
     )
 
 
-@pytest.mark.parametrize("ids", [["P1", "P2", "P3", "P4"], [1, 2, 3, 4]])
+@pytest.mark.parametrize(
+    "ids", [["P1", "P2", "P3", "P4"], [1, 2, 3, 4], ["JIG"] * 4, ["Ann", "Bob", "Cy", "Di"]]
+)
 def test_one_unknown_label_does_not_disable_the_others(ids):
     rows = [["Part", "Bore"], ["Valore", 6.35], ["USL", 6.358], ["LSL", 6.342], *zip(ids, BORE, strict=True)]
     file = read(xlsx(Lot=rows))
     assert (numbers(file)["Bore"], limits(file, "Bore")) == (BORE, (None, 6.342, 6.358))
+
+
+@pytest.mark.parametrize("gap", ["", "-"])
+def test_unknown_rows_are_left_out_even_if_they_outnumber_the_parts(gap):
+    rows = f"Valore,{gap},6.35\nSopra,{gap},6.36\nSotto,{gap},6.34\nJIG,09:00,6.351\nJIG,09:01,6.352\n"
+    assert numbers(read("Program,Time,Bore\n" + rows)) == {"Bore": [6.351, 6.352]}
+
+
+def test_an_odd_first_row_with_nothing_else_against_it_is_kept_aloud():
+    bore = column(read("Program,Bore\nValore,6.35\n" + "JIG,6.351\n" * 9), "Bore")
+    assert (len(bore.values), [*bore.doubts]) == (10, ["possible_summary_row"])
 
 
 def test_units_and_limits_may_come_in_any_order_with_decimal_commas():
@@ -164,11 +177,13 @@ def test_a_result_hears_of_rows_that_were_left_out_and_may_be_measurements(rows,
         "Side,B\nUpper,1.5\nMiddle,2.5\nLower,3.5\n",
         "Who,Remark,B\nAnn,,1.5\nBob,ok,2.5\nCarl,ok,3.5\n",
         "Lot,Who,B\nL1,Ann,1.5\n,,2.5\n,,3.5\n",
+        "Cavity,Serial,B\n,S1,1.5\n2,S2,2.5\n1,S3,3.5\n",
+        "Operator,B\nMax,1.5\nAnn,2.5\nBob,3.5\n",
         "Serial,B\nABC,1.5\nS2,2.5\nS3,3.5\n",
     ],
 )
 def test_parts_with_unusual_labels_stay(text):
-    assert numbers(read(text)) == {"B": [1.5, 2.5, 3.5]}
+    assert numbers(read(text))["B"] == [1.5, 2.5, 3.5]
 
 
 def test_limit_rows_are_found_far_down():

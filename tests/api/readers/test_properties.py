@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from api.readers import UnreadableFile
-from tests.api.readers.files import numbers, read, rezipped, xls, xlsx
+from tests.api.readers.files import numbers, ods, read, rezipped, xls, xlsb, xlsx
 
 NAMES = ["Bore", "gap 2", "x1", "A", "Height"]
 values = st.integers(-(10**8), 10**8).map(lambda whole: whole / 10**4)
@@ -105,6 +105,52 @@ def test_any_bytes_are_read_or_refused(content, options):
     check_read_or_refused(content, **options)
 
 
+CELLS = [
+    *[
+        "Feature",
+        "Value",
+        "Serial",
+        "Nominal",
+        "USL",
+        "-Tol",
+        "Unit",
+        "Axis",
+        "Name",
+        "Part 1",
+        "Part 2",
+        "Time",
+    ],
+    *["Bore", "Gap", "Mean", "Max", "mm", "in", "1", "2", "1.5", "-0.01", "±0.1", "n/a", "END", "", "", ""],
+]
+HEADERS = [
+    "Feature,Value",
+    "Serial,Feature,Axis,Value,Unit,Nominal,USL",
+    "Feature,-Tol,1,2",
+    "Serial,Time,B",
+    "",
+]
+lines = st.lists(st.sampled_from(CELLS), max_size=7).map(",".join)
+any_table = st.tuples(st.sampled_from(HEADERS), st.lists(lines, max_size=7)).map(
+    lambda t: "\n".join([t[0], *t[1]])
+)
+LAYOUT_OPTIONS = {
+    "layout": st.sampled_from(["columns", "long", "transposed"]),
+    "header_row": st.integers(0, 2),
+    **dict.fromkeys(
+        ["name_column", "value_column", "part_column"], st.sampled_from(["Feature", "Value", "Serial"])
+    ),
+}
+
+
+@given(
+    st.lists(any_table, min_size=1, max_size=2),
+    st.just({}) | st.fixed_dictionaries({}, optional=LAYOUT_OPTIONS),
+)
+@settings(max_examples=200)
+def test_any_tables_are_read_or_refused(tables, options):
+    check_read_or_refused(tables, **options)
+
+
 SAMPLE = [["B", "Who"], [1.5, "Ann"], ["#DIV/0!", True]]
 edits = st.lists(st.tuples(st.integers(0, 10**4), st.integers(0, 255)), min_size=1, max_size=4)
 
@@ -116,14 +162,22 @@ def damaged(content, edits):
     return bytes(content)
 
 
-@pytest.mark.parametrize("content", [xlsx(Lot=SAMPLE), xls(Lot=SAMPLE)], ids=["xlsx", "xls"])
+@pytest.mark.parametrize("content", [book(Lot=SAMPLE) for book in (xlsx, xls, xlsb, ods)], ids=range(4))
 @given(edits)
 def test_a_damaged_workbook_is_read_or_refused(content, edits):
     check_read_or_refused(damaged(content, edits))
 
 
+@pytest.mark.parametrize(
+    ("content", "part"),
+    [
+        (xlsx(Lot=SAMPLE), "xl/worksheets/sheet1.xml"),
+        (xlsb(Lot=SAMPLE), "xl/worksheets/sheet1.bin"),
+        (ods(Lot=SAMPLE), "content.xml"),
+    ],
+    ids=range(3),
+)
 @given(edits)
-def test_a_damaged_sheet_is_read_or_refused(edits):
-    content, part = xlsx(Lot=SAMPLE), "xl/worksheets/sheet1.xml"
+def test_a_damaged_sheet_is_read_or_refused(content, part, edits):
     sheet = zipfile.ZipFile(io.BytesIO(content)).read(part)
     check_read_or_refused(rezipped(content, {part: damaged(sheet, edits)}))

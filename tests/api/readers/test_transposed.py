@@ -77,6 +77,21 @@ def test_an_inspection_sheet_with_sections_gaps_and_details():
     ]
 
 
+def test_balloon_numbers_name_the_characteristics():
+    file = read("No,Nominal,+Tol,-Tol,P1,P2\n1,6,0.5,0.5,6.1,6.2\n2,2,0.5,0.5,2.1,2.2\n")
+    assert (numbers(file), limits(file, "2")) == ({"1": [6.1, 6.2], "2": [2.1, 2.2]}, (2, 1.5, 2.5))
+
+
+def test_a_part_whose_measurements_all_failed_is_not_dropped():
+    assert column(read("Feature,1,2,3\nBore,6.1,n/a,6.2\nGap,2.1,n/a,2.2\n"), "Bore").unreadable_count == 1
+
+
+def test_a_table_that_may_be_transposed_is_doubted():
+    text = "Bore,6.351,6.352,6.353\nGap,1.351,1.352,1.353\n"
+    assert "layout" in column(read(text), "column 2").doubts["mixed_characteristics"]
+    assert [*numbers(read(text, layout="transposed"))] == ["Bore", "Gap"]
+
+
 def test_a_second_page_adds_parts():
     file = read(sheet("Feature,1,2,3", "{name},{x}") + sheet("Feature,4,5,6", "{name},{x}"))
     assert numbers(file) == {name: values * 2 for name, values in LOT.items()}
@@ -98,6 +113,7 @@ def test_an_unknown_column_that_may_be_a_part_is_left_out_aloud():
 @pytest.mark.parametrize(
     "text",
     [
+        "Feature,Nominal,X1,X2\nBore,6,6.1,6.2\nBore,6,6.3,6.4\n",
         "Subgroup,X1,X2\n1,6.1,6.2\n2,9.1,9.2\n",
         "Part,Trial 1,Trial 2\nA,6.1,6.101\nB,9.1,9.101\n",
         "Operator,Trial 1,Trial 2\nAnna,6.1,6.101\nBert,9.1,9.101\n",

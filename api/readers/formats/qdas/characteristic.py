@@ -68,6 +68,19 @@ _COUNTED_TYPES = {"1", "6"}
 _MOST_CAUSES_KEPT = 1000
 
 
+class _Facts:
+    """What the K-fields of one key say: for each field, the place of its value and the code of its text."""
+
+    def __init__(self) -> None:
+        self.places = array("i")
+        self.codes = array("i")
+        self.code_of: dict[str, int] = {}
+
+    def add(self, place: int, text: str) -> None:
+        self.places.append(place)
+        self.codes.append(self.code_of.setdefault(text, len(self.code_of)))
+
+
 class Characteristic:
     """The K-fields that are given for it alone win over the `shared` ones of index 0."""
 
@@ -86,8 +99,7 @@ class Characteristic:
         self._line_facts = array("i")
         """For each value, the code of the text that follows it in its line."""
         self._code_of_facts: dict[str, int] = {"": 0}
-        self._field_facts: defaultdict[int, dict[int, str]] = defaultdict(dict)
-        """By key and then by place, the facts that K-fields give."""
+        self._field_facts: defaultdict[int, _Facts] = defaultdict(_Facts)
 
     def field(self, key: int) -> str:
         return self._own.get(key) or self.shared.get(key, "")
@@ -140,7 +152,7 @@ class Characteristic:
     def set_fact(self, key: int, content: str, place: int) -> None:
         """Of the value at `place`, or of the latest."""
         if 0 < (place or self.count) <= self.count:
-            self._field_facts[key][(place or self.count) - 1] = content
+            self._field_facts[key].add((place or self.count) - 1, content)
 
     def facts(self) -> dict[Key, TextColumn]:
         """The attribute and each other fact that the file gives, with one entry for each value."""
@@ -151,13 +163,13 @@ class Characteristic:
         found = {}
         for key in (Key.ATTRIBUTE, *FACT_KEYS):
             place = _PLACES_IN_A_LINE.get(key, most)
-            own = self._field_facts.get(key, {})
-            if place >= most and not own:
+            own = self._field_facts.get(key) or _Facts()
+            if place >= most and not own.places:
                 continue
             texts = [facts[place] if place < len(facts) else "" for facts in lines]
-            distinct = TextColumn.of(key.name.lower(), (_tidy(key, text) for text in (*texts, *own.values())))
+            distinct = TextColumn.of(key.name.lower(), (_tidy(key, text) for text in (*texts, *own.code_of)))
             codes = distinct.codes[line_codes]
-            codes[list(own)] = distinct.codes[len(texts) :]
+            codes[np.array(own.places)] = distinct.codes[len(texts) :][np.array(own.codes)]
             if (codes != EMPTY).any():
                 found[key] = TextColumn(distinct.name, codes, distinct.texts)
         return found

@@ -130,7 +130,7 @@ class Section:
             )
         if key in _DESCRIPTION_KEYS:
             self._for_all[key] = content
-        self._spend(len(self._characteristics) // 4)  # so that such lines cannot take without end
+        self._spend(len(self._characteristics) // 2)  # a short line can set very many facts
         for characteristic in self._characteristics.values():
             if key in _VALUE_KEYS:
                 characteristic.set_fact(key, content, place)
