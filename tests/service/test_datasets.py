@@ -110,3 +110,72 @@ def test_a_unit_never_reaches_a_column_of_a_similar_name(api):
             "limits": {"upper": 5},
         }
         assert api.solve("tolerance/capability", request)["result"]["mean"] == pytest.approx(4.76)
+
+
+# Four subgroups of three. Each has a range of 0.002, and their means are 6.350 and 6.354 in turn.
+BORES = [round(6.35 + step + offset, 3) for step in (0, 0.004, 0, 0.004) for offset in (-0.001, 0, 0.001)]
+INLINE = {"data": {"columns": {"Bore": BORES}}, "column": "Bore", "limits": {"lower": 6.342, "upper": 6.36}}
+DESCRIPTION = "K0100 1\nK2002/1 Bore\nK2110/1 6.342\nK2111/1 6.36\n"
+
+
+def lines(pattern, values=BORES):
+    return "".join(
+        pattern.format(n=number, x=value, cavity=number // 3 % 2 + 1) for number, value in enumerate(values)
+    )
+
+
+def solved(api, content, **request):
+    request["data"] = {"dataset": upload(api, content.encode())["id"], **request.get("data", {})}
+    return api.solve("tolerance/capability", {"column": "Bore", **request})["result"]
+
+
+@pytest.mark.parametrize(
+    ("content", "extra"),
+    [
+        ("Serial,Feature,Value,LSL,USL\n" + lines("S{n},Bore,{x},6.342,6.36\nS{n},Speed,5400,,\n"), {}),
+        ("No,Time,Bore\nSoll,,6.35\nObergrenze,,0.01\nUntergrenze,,-0.008\n" + lines("{n},09:00,{x}\n"), {}),
+        (DESCRIPTION + "K8500/1 3\n" + lines("{x}\n"), {"subgroup_size": 3}),
+        (
+            DESCRIPTION
+            + lines("{x}\n", BORES[:6])
+            + "K0100 2\nK2002/1 Gap\nK2002/2 Bore\n"
+            + lines("2.4\x0f{x}\n", BORES[6:]),
+            {},
+        ),
+    ],
+    ids=["long table", "limit rows", "subgroup size", "joined files"],
+)
+def test_a_gauges_file_gives_the_figures_of_its_plain_values(api, content, extra):
+    result = solved(api, content)
+    expected = api.solve("tolerance/capability", INLINE | extra)["result"]
+
+    assert (result["count"], result["mean"]) == (12, pytest.approx(6.352))
+    assert (result["cpk"], result["ppk"]) == (expected["cpk"], expected["ppk"])
+
+
+def test_a_result_says_that_streams_are_mixed_until_one_is_picked(api):
+    content = DESCRIPTION + lines("{x}\x140\x14\x14\x14#L1\x14{cavity}\n")
+    whole = solved(api, content)
+    picked = solved(api, content, data={"where": {"cavity": 2}})
+
+    assert "mixed_streams" in [warning["code"] for warning in whole["warnings"]]
+    assert "mixed_streams" not in [warning["code"] for warning in picked["warnings"]]
+    assert (picked["count"], picked["mean"]) == (6, pytest.approx(6.354))
+
+
+def test_a_result_says_that_a_row_was_left_out(api):
+    result = solved(api, "Name,Bore\n" + lines("S{n},{x}\n") + "Total,6.351\n", limits={"upper": 6.36})
+
+    assert "rows_left_out" in [warning["code"] for warning in result["warnings"]]
+
+
+def test_several_files_and_the_layout_options_reach_the_readers(api):
+    files = [("file", (f"part{n}.csv", f"Cosa,Misura\nBore,{x}\nGap,1.5\n")) for n, x in enumerate(BORES[:3])]
+    dataset = api.post("/v1/datasets?name_column=Cosa&value_column=Misura", files=files).json()
+
+    assert (dataset["read_as"]["layout"], dataset["read_as"]["files"]) == ("long", 3)
+    assert [(column["name"], column["count"]) for column in dataset["columns"]] == [
+        ("Bore", 3),
+        ("Gap", 3),
+        ("file", 3),
+    ]

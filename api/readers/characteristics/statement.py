@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from api.readers.cells.cell import LARGEST_NUMBER, Cell, is_empty, parse_number, stands_for_number, tidy
 from api.readers.cells.labels import Role
+from api.readers.limits import MAX_COLUMNS
 from api.readers.wording import quoted
 from schemas.datasets.dataset import DecimalMark
 from schemas.datasets.units import conversion_factor
@@ -57,7 +59,12 @@ class Statement:
 
 
 def read_statement(cells: Iterable[LimitCell], unit: str | None, mark: DecimalMark) -> Statement:
-    """The numbers in the cells, converted to `unit`."""
+    """The numbers in the cells, converted to `unit`. The caller must not change the answer."""
+    return _statement(tuple(cells), unit, mark)
+
+
+@lru_cache(maxsize=2 * MAX_COLUMNS)  # each file of a CMM repeats the limits of the one before
+def _statement(cells: tuple[LimitCell, ...], unit: str | None, mark: DecimalMark) -> Statement:
     statement = Statement()
     for given in cells:
         if is_empty(given.cell) or stands_for_number(given.cell):

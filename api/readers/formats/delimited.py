@@ -143,6 +143,7 @@ def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, list[N
 
 
 def _numbers_freed(line: str, separator: str) -> int:
+    """How many cells of the line are numbers, counted only as far as `_find_separator` needs."""
     cells = next(_split([line], separator))
     if separator == _NONE:
         return is_number(cells[0]) and not re.search(r"\d \d", cells[0])
@@ -150,7 +151,8 @@ def _numbers_freed(line: str, separator: str) -> int:
         cell.endswith(",") or ("," in cell and not is_number(cell)) for cell in cells
     ):
         return 0
-    return sum(map(is_number, cells[:_SAMPLE_COLUMNS])) if len(cells) > 1 else 0
+    numbers = filter(is_number, cells[:_SAMPLE_COLUMNS])
+    return len([*islice(numbers, 2 if separator == " " else 1)]) if len(cells) > 1 else 0
 
 
 def _one_column_or_two(lines: list[str], options: ReadOptions) -> tuple[str, list[Notice]]:

@@ -1,5 +1,6 @@
 """One characteristic of a Q-DAS file, as its lines are read: its description, its values and their facts."""
 
+import itertools
 import math
 from array import array
 from collections import defaultdict
@@ -98,7 +99,7 @@ class Characteristic:
         self._own: dict[int, str] = {}
         self._line_facts = array("i")
         """For each value, the code of the text that follows it in its line."""
-        self._code_of_facts: dict[str, int] = {"": 0}
+        self._code_of_facts: defaultdict[str, int] = defaultdict(itertools.count(1).__next__, {"": 0})
         self._field_facts: defaultdict[int, _Facts] = defaultdict(_Facts)
 
     def field(self, key: int) -> str:
@@ -147,7 +148,7 @@ class Characteristic:
             self.values[place - 1] = value
         else:
             self.values.append(value)
-            self._line_facts.append(self._code_of_facts.setdefault(facts, len(self._code_of_facts)))
+            self._line_facts.append(self._code_of_facts[facts])
 
     def set_fact(self, key: int, content: str, place: int) -> None:
         """Of the value at `place`, or of the latest."""

@@ -34,8 +34,10 @@ def read_sections(files: Sequence[Source]) -> Iterator["Section"]:
     for source in files:
         with in_file(source):
             for number, whole_line in enumerate(source.text.lines(), 1):
-                line = whole_line.strip(_AROUND_LINES)
-                for piece in _GLUED_START.split(line) if "K0100" in line else (line,):
+                if "K0100" not in whole_line:
+                    section.read(number, whole_line.strip(_AROUND_LINES))
+                    continue
+                for piece in _GLUED_START.split(whole_line.strip(_AROUND_LINES)):
                     if piece.startswith("K0100") and section.has_values:
                         yield section
                         section = Section(source.name)
@@ -163,7 +165,8 @@ class Section:
         self._spend(len(pieces))
         for index, piece in enumerate(pieces, first):
             value, _, facts = piece.partition(BETWEEN_FACTS)
-            self._characteristic(index).add_value(value, number, 0, facts)
+            characteristic = self._characteristics.get(index) or self._characteristic(index)
+            characteristic.add_value(value, number, 0, facts)
 
     def _surplus(self, number: int, what: str) -> Exception:
         return damaged(
