@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -66,7 +67,8 @@ def text_of(cell: Cell) -> str:
     """The cell as a name or a label."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
-    return " ".join(str(cell).replace("\ufeff", "").replace("\u200b", "").split())
+    text = unicodedata.normalize("NFC", str(cell))  # macOS writes ö as o and two dots
+    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
 
 
 def is_empty(cell: Cell) -> bool:

@@ -32,6 +32,10 @@ _WESTERN_WORD = re.compile(
 )
 # A Thai vowel sign or tone mark follows a consonant, and a leading vowel comes before one.
 _THAI_WORD = re.compile(r"(?:[เ-ไ]{0,2}[ก-ฮ][ัิ-ู็]?[่-์]?[าำ]?ะ?|[ๆฯ๐-๙A-Za-z])+")
+# In Shift JIS, kana and the common kanji begin with bytes that other code pages use only for rare signs.
+_JAPANESE_SIGN = rb"[\x81-\x84\x87-\x98][\x40-\x7e\x80-\xfc]"
+_JAPANESE = re.compile(rb"(?:[\x00-\x7f]|%b)*+" % _JAPANESE_SIGN)
+_JAPANESE_WORD = re.compile(rb"(?:%b){2,40}" % _JAPANESE_SIGN)
 _CONTROL = re.compile(r"[\x00-\x08\x0e\x10-\x13\x15-\x19]")
 
 
@@ -85,7 +89,7 @@ def decode(content: bytes, given: str | None) -> Text:
 
 def _not_text() -> UnreadableFile:
     return unsupported(
-        "This is a binary file of an unknown kind, or a damaged text file. "
+        "This is a binary file of an unknown kind, or text that is damaged by NUL or control bytes. "
         "Export the measurements as CSV or xlsx, and upload that file."
     )
 
@@ -129,12 +133,16 @@ def _guess_encoding(content: bytes) -> tuple[str, str]:
     first = _HIGH_BYTE.search(content)
     start = max(first.start() - 100, 0) if first else 0
     sample = content[start : start + _SAMPLE_BYTES]
+    whole_lines = sample if len(sample) < _SAMPLE_BYTES else sample.rpartition(b"\n")[0]
     words = [word[:99] for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()]
     foreign = [word for word in words if not _WESTERN_WORD.fullmatch(word)]
     thai = [word for word in foreign if _THAI_WORD.fullmatch(word.decode("cp874", "replace"))]
     stray = [word for word in words if not _decodes(word, "utf-8")]
     if 3 * len(_HIGH_BYTE.findall(b"".join(stray))) <= len(_HIGH_BYTE.findall(b"".join(words))):
         encoding = "utf-8"
+    elif _JAPANESE.fullmatch(whole_lines) and _JAPANESE_WORD.search(whole_lines):
+        encoding = "cp932"
+        words = _JAPANESE_WORD.findall(sample)
     elif len(thai) > 0.8 * len(foreign) and 4 * len(thai) >= len(words):
         encoding = "cp874"
     elif 2 * len(foreign) < len(words) or not _HIGH_PAIR.search(sample):

@@ -94,12 +94,12 @@ class _OpenTable:
         while len(row) in self.spans and self.spans[len(row)][1] >= len(self.rows):
             row.append(self.spans[len(row)][0])
         cell = _cell(self.text, self.attributes)
-        for own in [cell, *[""] * (_span(self.attributes, "colspan") - 1)]:
-            if (
-                down := _span(self.attributes, "rowspan")
-            ) > 1:  # a label holds for each row, a measurement once
-                self.spans[len(row)] = ("" if is_number(own) else own, len(self.rows) + down - 1)
-            row.append(own)
+        cells = [cell, *[""] * (_span(self.attributes, "colspan") - 1)]
+        if (down := _span(self.attributes, "rowspan")) > 1:
+            last_row = len(self.rows) + down - 1
+            for column, own in enumerate(cells, len(row)):  # a label holds for each row, a measurement once
+                self.spans[column] = ("" if is_number(own) else own, last_row)
+        row += cells
         check_size(len(self.rows), len(row))
         self.attributes = None
 

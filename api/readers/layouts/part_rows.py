@@ -57,7 +57,11 @@ class PartRows:
         self._measured = {
             index for index, cells in enumerate(columns) if _mostly(cells, is_number)
         } - candidates
-        label_column = min(candidates, default=0)
+        fullness = {
+            index: sum(not _is_void(cell_at(row, index)) for row in first_rows) for index in candidates
+        }
+        label_column = max(sorted(candidates), key=fullness.__getitem__, default=0)
+        self._candidates = candidates
         parts = _likely_parts(rows, candidates - {label_column})
         self._has_labels = bool(candidates and parts)
         self.context = [index for index in sorted(candidates) if parts and _is_nearly_full(parts, index)]
@@ -89,7 +93,9 @@ class PartRows:
             None
         )
         shapes = self._shapes.get(column, Counter())
-        parts_share_a_label = 2 * max(shapes.values(), default=0) > shapes.total() > _TOP_ROWS
+        parts_share_a_label = (
+            2 * max((shapes[shape] for shape in shapes if shape), default=0) > shapes.total() > _TOP_ROWS
+        )
         found = {}
         for index, row in enumerate(rows[:_TOP_ROWS]):
             shape = shape_of(cell_at(row, column))
@@ -103,10 +109,18 @@ class PartRows:
                 found[shape] = Evidence.FAINT
         return found
 
+    def label_place(self, row: Row) -> int:
+        """The row's first filled cell that is no measurement, or else its first filled cell."""
+        for index, cell in enumerate(row):
+            is_label = index in self._candidates or (index not in self._measured and is_word(cell))
+            if is_label and not _is_void(cell):
+                return index
+        return next((index for index, cell in enumerate(row) if not _is_void(cell)), 0)
+
     def evidence(self, row: Row) -> Evidence:
         if not self._has_labels:
             return Evidence.NONE
-        place = next((index for index, cell in enumerate(row) if not _is_void(cell)), 0)
+        place = self.label_place(row)
         others = [index for index in self.context if index != place]
         filled = [index for index in others if not _is_void(cell_at(row, index))]
         if place < len(self._meanings) and self._meanings[place] == Meaning.OPERATOR and row[place] == "Max":

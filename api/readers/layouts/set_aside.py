@@ -65,11 +65,13 @@ class SetAside:
             if (stands_apart or is_lone) and not any(is_number(c) or stands_for_number(c) for c in row):
                 return Held(number, row, _label(row), None, is_note=True)
         evidence = self._part_rows.evidence(row)
-        if role is None and (later := _later_label(row)):
+        is_first = not count and evidence != Evidence.AGAINST
+        if role is None and (later := _later_label(row, may_follow_numbers=is_first)):
             return Held(number, row, later, role_of_label(later), evidence)
         if role is None and evidence <= Evidence.NONE:
             return None
-        label = _label(row)
+        label = _label(row if role else row[self._part_rows.label_place(row) :])
+        role = role or role_of_label(label)
         is_ordinary = label in self._ordinary_labels and evidence < Evidence.STRONG
         return None if is_ordinary else Held(number, row, label, role, evidence)
 
@@ -106,7 +108,8 @@ class SetAside:
     def _keep(self, held: Held, position: Position) -> None:
         if held.role is not None:
             self._ordinary_labels.add(held.label)
-        is_odd = held.label and held.evidence > Evidence.NONE and position != Position.INSIDE
+        is_at_edge = position == Position.TOP or (position == Position.BOTTOM and bool(held.label))
+        is_odd = is_at_edge and held.evidence > Evidence.NONE
         if is_odd and len(self.odd_rows) < _MOST_KEPT:
             self.odd_rows.append(held)
 
@@ -163,12 +166,14 @@ def _is_no_part(held: Held, run: Sequence[Held], position: Position) -> bool:
     return (is_at_edge or beside_summary or beside_limit) and not is_name
 
 
-def _later_label(row: Row) -> str | None:
-    """The label of a limit after other words, as in "JIG-A, USL, 6.358"."""
-    for cell in row[1:]:
+def _later_label(row: Row, may_follow_numbers: bool) -> str | None:
+    """The label of a limit after other cells, as in "JIG-A, USL, 6.358"."""
+    roles = _NEVER_A_NAME | {Role.NOMINAL}
+    for cell in row:
         if not isinstance(cell, str) or is_number(cell):
-            return None
-        if role_of_label(cell.strip()) in _NEVER_A_NAME | {Role.NOMINAL}:
+            if not may_follow_numbers:
+                return None
+        elif role_of_label(cell.strip()) in roles:
             return text_of(cell)
     return None
 

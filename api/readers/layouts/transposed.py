@@ -84,6 +84,8 @@ def _name_column(named: NamedTable) -> Field | None:
 def _part_columns(named: NamedTable, name: Field) -> tuple[list[Field], list[Notice]]:
     """The columns of the parts, and a doubt about other columns with numbers like theirs."""
     after = [found for found in named.fields[name.title.position :] if _may_be_a_part(found)]
+    if not any(found.has_numbers for found in after):  # the names stand last
+        after = [found for found in named.fields if found is not name and _may_be_a_part(found)]
     numeric_shapes = {shape_of(found.title.text) for found in after if found.has_numbers}
     candidates = [  # a part may have more failed measurements than numbers
         found

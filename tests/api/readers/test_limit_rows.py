@@ -105,6 +105,30 @@ def test_an_odd_first_row_with_nothing_else_against_it_is_kept_aloud():
     assert (len(bore.values), [*bore.doubts]) == (10, ["possible_summary_row"])
 
 
+@pytest.mark.parametrize("rows", ["Nominal=6.35;+Tol=0.008;-Tol=-0.008", "Soll=6.35;Upper=6.358;Lower=6.342"])
+@pytest.mark.parametrize("place", ["top", "bottom"])
+def test_the_labels_may_stand_after_the_numbers(rows, place):
+    file = read("\n".join(",".join(line.split(",")[::-1]) for line in table(**{place: rows}).splitlines()))
+    assert (numbers(file), limits(file, "Bore")) == ({"Bore": BORE}, LIMITS)
+
+
+@pytest.mark.parametrize(
+    ("rows", "encoding"),
+    [
+        ("設計値=6.35;上限公差=0.008;下限公差=-0.008", "cp932"),
+        ("基準値=6.35;上限=6.358;下限=6.342", "cp932"),
+        ("ค่าเป้าหมาย=6.35;ขีดจำกัดบน=6.358;ขีดจำกัดล่าง=6.342", "cp874"),
+    ],
+)
+def test_labels_are_known_in_their_own_code_pages(rows, encoding):
+    assert limits(read(table(top=rows).encode(encoding)), "Bore") == LIMITS
+
+
+def test_first_rows_with_no_label_and_no_time_are_doubted():
+    bore = column(read("Time,Bore\n,0.008\n" + "09:00,6.351\n" * 9), "Bore")
+    assert [*bore.doubts] == ["possible_summary_row"]
+
+
 def test_units_and_limits_may_come_in_any_order_with_decimal_commas():
     file = read("Part;B\nNominal;4,765\nUnit;mm\nUSL;4,77\nLSL;4,76\nP1;4,7651\nP2;4,7649\n")
     assert (column(file, "B").unit, limits(file, "B"), numbers(file)) == (
@@ -179,6 +203,7 @@ def test_a_result_hears_of_rows_that_were_left_out_and_may_be_measurements(rows,
         "Lot,Who,B\nL1,Ann,1.5\n,,2.5\n,,3.5\n",
         "Cavity,Serial,B\n,S1,1.5\n2,S2,2.5\n1,S3,3.5\n",
         "Operator,B\nMax,1.5\nAnn,2.5\nBob,3.5\n",
+        "B,Remark\n1.5,ok\n2.5,nominal\n3.5,ok\n",
         "Serial,B\nABC,1.5\nS2,2.5\nS3,3.5\n",
     ],
 )

@@ -20,6 +20,7 @@ def sheet(header, row):
     ("header", "row"),
     [
         ("Characteristic,1,2,3", "{name},{x}"),
+        ("Part 1,Part 2,Part 3,Feature", "{x},{name}"),
         (",Part 1,Part 2,Part 3", "{name},{x}"),
         (",1,2,3", "{name},{x}"),
         ("Serial,H001,H002,H003", "{name},{x}"),
