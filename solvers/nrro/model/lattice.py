@@ -20,6 +20,7 @@ from solvers.nrro.model.motion import AngleSteps
 MOST_LINES = 100
 _WEAKEST_LINE = 1e-3  # of the strongest non-repeatable one
 _AGREEMENT = 2e-3  # between two lattices; their mean is then good to about half of it
+_HIGHEST_PILE = 3.0  # in thresholds; it takes more than three weak lines in one bin to reach this
 _POOR_FIT = 0.01  # a harmonic does not name a peak if its squared relative miss is this large
 _GOOD_FIT = 1e-3  # a miss this small ends the search for a better name
 
@@ -292,9 +293,9 @@ def confirm_lines(
             count += 1
     newest = _remainder(lattices[0], transforms[0], harmonics[:count], coefficients[:count])[1]
     earlier = _remainder(lattices[1], transforms[1], harmonics[:count], coefficients[:count])[1]
-    return (
-        harmonics[:count],
-        coefficients[:count],
-        2 * newest.sum(),
-        accurate and min(newest.max(), earlier.max()) < threshold**2,
-    )
+    # Weak lines can pile up in one bin, so one lattice may show a small false peak. But a line can also hide
+    # in the mean's bin on one lattice, so a large peak on either is a line that has not been found yet.
+    lower_peak = min(newest.max(), earlier.max())
+    higher_peak = max(newest.max(), earlier.max())
+    complete = lower_peak < threshold**2 and higher_peak < (_HIGHEST_PILE * threshold) ** 2
+    return harmonics[:count], coefficients[:count], 2 * newest.sum(), accurate and complete

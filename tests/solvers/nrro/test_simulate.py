@@ -175,3 +175,13 @@ def test_labels_give_the_frequencies_and_the_lines_give_the_rms(ball_count, turn
             assert line.frequency_hz == pytest.approx(abs(frequency))
         power = sum(line.amplitude_nm**2 / 2 for line in runout.lines if not line.repeatable)
         assert np.sqrt(power) == pytest.approx(runout.nrro_rms_nm, rel=1e-3, abs=0.02)
+
+
+@pytest.mark.parametrize("ball_count", [3, 6, 12])
+def test_no_order_of_the_turning_race_loses_its_line(ball_count):
+    """Order 23 falls into the mean's bin on one of the first lattices."""
+    bearing = {"ball_count": ball_count, "ball_diameter_mm": 1.5}
+    for order in range(ball_count - 1, 50, ball_count):
+        radial = simulate(wave("inner", order, 0.01), bearing=bearing).radial
+        assert radial.lines[0].label == f"{order + 1}(fr-fc)-fr"
+        assert radial.lines[0].amplitude_nm == pytest.approx(2**0.5 * radial.nrro_rms_nm, rel=1e-3)
