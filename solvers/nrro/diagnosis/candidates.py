@@ -9,7 +9,7 @@ import numpy as np
 
 from schemas.arrays import Floats, Integers
 from schemas.nrro import NrroDiagnoseRequest
-from schemas.nrro.bearing import Direction, Surface
+from schemas.nrro.bearing import Surface
 from schemas.nrro.waviness import highest_order
 from solvers.nrro.model.kinematics import Harmonic, Rates, first_order_lines
 
@@ -99,14 +99,13 @@ def centre_of(line: Harmonic) -> Harmonic:
 def _waviness_lines(request: NrroDiagnoseRequest) -> dict[Harmonic, Waviness]:
     orders: dict[tuple[Harmonic, Surface], list[int]] = defaultdict(list)
     surfaces: tuple[Surface, ...] = ("inner", "outer", "ball")
-    seen: Direction = request.direction
     for surface in surfaces:
         for order in range(min(request.max_order, highest_order(surface)) + 1):
             lines = first_order_lines(
                 surface, order, request.bearing.ball_count, request.operation.rotating_ring
             )
             for direction, line in lines:
-                if direction == seen and any(line):
+                if direction == request.direction and any(line):
                     orders[line.canonical(), surface].append(order)
     return {line: Waviness(surface, found) for (line, surface), found in orders.items()}
 

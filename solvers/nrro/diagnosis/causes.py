@@ -45,7 +45,7 @@ class Judge:
     @property
     def gain(self) -> float:
         """The shaft's motion toward the probe, for a unit of waviness that all balls meet in step."""
-        return float(self.bearing.gains[self.request.direction == "axial"])
+        return float(getattr(self.bearing.gains, self.request.direction))
 
     def _line(self, index: int) -> DiagnosedLine:
         findings = self.findings
@@ -85,14 +85,14 @@ class Judge:
         # Seen from the side, the motion at once per turn is the centring of the target.
         if name is None or (name == _FIRST_ORDER and self.request.direction == "radial"):
             return []
+        if not name.repeatable and name not in self.candidates.waviness:
+            return []
         votes = self.findings.naming.votes[index]
         likely = sorted(
             (one for one in votes if one and votes[one] > _WORTH_NAMING), key=lambda one: -votes[one]
         )
         frequency = self.findings.lines.frequencies[index]
         coincident = [line for line, at in self._expected.items() if abs(at - frequency) < _COINCIDENT]
-        if not name.repeatable and name not in self.candidates.waviness:
-            return []
         return [
             line
             for line in dict.fromkeys([name, *likely, *coincident])

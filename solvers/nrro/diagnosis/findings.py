@@ -50,11 +50,6 @@ class Findings:
     wander: float
 
     @property
-    def is_counted(self) -> bool:
-        """The turns were counted from an index or angle column."""
-        return self.analyzed.source in (AngleSource.INDEX, AngleSource.ANGLE)
-
-    @property
     def repeats(self) -> Booleans:
         return np.array([name is not None and name.repeatable for name in self.naming.names], bool)
 
@@ -69,7 +64,7 @@ def examine(
     findings = _examine(trace, nominal, request, candidates, stage(progress, 0, 0.7))
     revolutions = findings.naming.speeds[0]
     used = Nominal(findings.analyzed.revolutions, nominal.tolerance)
-    if findings.is_counted or used.allows(revolutions):
+    if findings.analyzed.is_counted or used.allows(revolutions):
         return findings
     settled = nominal if nominal.allows(revolutions) else nominal._replace(revolutions=revolutions)
     again = _examine(
@@ -84,9 +79,8 @@ def _examine(
     reporter = ProgressReporter(progress)
     reporter.report(0, "Finding the shaft's angle")
     analyzed = analyze_trace(trace, nominal, request.pulses_per_revolution, reporter.tick)
-    is_counted = analyzed.source in (AngleSource.INDEX, AngleSource.ANGLE)
     revolutions = analyzed.revolutions
-    slower = revolutions if is_counted else min(revolutions, nominal.revolutions)
+    slower = revolutions if analyzed.is_counted else min(revolutions, nominal.revolutions)
     lowest = max(max(candidates.slowest_order() / 2, _SLOWEST_ORDER) * slower, 2.0)
     analyzed, trace, found = _search(analyzed, nominal, lowest, stage(progress, 0.1, 0.85))
 
@@ -99,7 +93,7 @@ def _examine(
     amplitudes = found.sinusoids.heights * np.abs(integration_factors(found, trace))
     lines = MeasuredLines(frequencies, found.frequency_sigmas, amplitudes, foreign + hum)
     slip = request.slip_tolerance_percent / 100
-    if is_counted:
+    if analyzed.is_counted:
         explanation = Explanation(at_known_speed(lines, candidates, revolutions, slip, reporter.tick))
     else:
         explanation = at_uncertain_speed(lines, candidates, nominal, slip, trace, reporter.tick)
@@ -139,8 +133,7 @@ def _search(
     trace = analyzed.trace
     places = _steady_places(analyzed, nominal)
     band = Band(lowest, trace.nyquist)
-    is_counted = analyzed.source in (AngleSource.INDEX, AngleSource.ANGLE)
-    wander_cycles = None if is_counted else analyzed.revolutions
+    wander_cycles = None if analyzed.is_counted else analyzed.revolutions
 
     def search(unwanted: Booleans, start: float, end: float) -> tuple[Trace, FoundLines]:
         kept = trace.without(unwanted)

@@ -18,19 +18,18 @@ _BY_PRODUCT_NM = 300  # times gain · waviness² / approach, in µm: a bound on 
 
 def speed_notices(request: NrroDiagnoseRequest, findings: Findings) -> list[Notice]:
     naming = findings.naming
+    is_counted = findings.analyzed.is_counted
     rpm_a_bin = 60 / findings.trace.duration
     rpm = naming.speeds[0] * rpm_a_bin
     stated_rpm = request.operation.speed_rpm
     # The bearing's lines are better evidence than the front end had, so its own doubts are dropped.
-    found = [
-        one for one in findings.analyzed.speed_notices if findings.is_counted or one.code != "speed_doubtful"
-    ]
+    found = [one for one in findings.analyzed.speed_notices if is_counted or one.code != "speed_doubtful"]
     if not Nominal(stated_rpm, request.speed_tolerance_percent / 100).allows(rpm):
-        notice = notices.not_the_counted_speed if findings.is_counted else notices.not_the_stated_speed
+        notice = notices.not_the_counted_speed if is_counted else notices.not_the_stated_speed
         found.append(notice(rpm, stated_rpm))
     if findings.rival_revolutions:
         found.append(notices.rival_speed(findings.rival_revolutions * rpm_a_bin))
-    if not (findings.is_counted or findings.repeats.any() or naming.knows_speed):
+    if not (is_counted or findings.repeats.any() or naming.knows_speed):
         detail = "The trace shows no RRO within the speed tolerance, so the shaft's speed is uncertain."
         found.append(Notice(code="speed_not_measured", detail=detail))
     return found

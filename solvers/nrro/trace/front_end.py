@@ -46,6 +46,11 @@ class AnalyzedTrace:
         return self.trace.over_record(self.angle.turns)
 
     @property
+    def is_counted(self) -> bool:
+        """The turns were counted from an index or angle column."""
+        return self.source in (AngleSource.INDEX, AngleSource.ANGLE)
+
+    @property
     def samples_per_turn(self) -> float:
         return 2 * self.trace.nyquist / self.revolutions
 
