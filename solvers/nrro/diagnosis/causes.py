@@ -165,7 +165,7 @@ class Judge:
         mass_g = self.request.operation.rotor_mass_g
         if mass_g is None:
             return False
-        natural_hz = self.bearing.natural_frequencies(mass_g * GRAM)[self.request.direction == "axial"]
+        natural_hz = getattr(self.bearing.natural_frequencies(mass_g * GRAM), self.request.direction)
         hertz = self.findings.lines.frequencies[index] / self.findings.trace.duration
         return bool(abs(hertz / natural_hz - 1) < _NEAR_NATURAL)
 

@@ -105,6 +105,16 @@ def test_a_true_line_on_a_resonance_is_named_with_a_doubt():
     }
 
 
+def test_a_line_near_the_rotors_natural_frequency_is_doubted():
+    stiffness = simulate().stiffness_n_per_m.radial
+    mass_g = 1e3 * stiffness / (2 * np.pi * (INNER_PASS + 1) * SHAFT_HZ * 1.1) ** 2
+    result = diagnose(target() + faults() + noise(), operation={"rotor_mass_g": mass_g})
+    assert {line.label: line.doubts for line in moving(result) if line.doubts} == {
+        "6(fr-fc)+fr": ["resonance"]
+    }
+    assert codes(result) == ["near_resonance"]
+
+
 def test_one_line_that_needs_much_slip_may_be_chance():
     rolling, slipping = (
         diagnose(target() + wave(CAGE * share * TURNS, 14) + noise()) for share in (1, 0.985)
