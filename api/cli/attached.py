@@ -16,6 +16,10 @@ from workers.supervision.processes import Supervisor, end_leftovers
 
 DEFAULT_DATA_DIR = Path("hddmech-data")
 _LOADING_TIMEOUT_S = 600
+_FROM_0_1 = (
+    "This data was stored by hddmech 0.1. To back it up, stop the service and copy its files. "
+    "Starting this release on it upgrades it, and then this command works."
+)
 
 
 @contextmanager
@@ -33,10 +37,7 @@ def attached(data_dir: Path | None, *, may_be_new: bool = False) -> Iterator[Obj
             objects = Objects.from_settings(settings)
             cleanup.enter_context(objects.scripts.redis)
             if holds_format_1(objects.scripts):  # an upgrade would stop a service of that release
-                raise CommandFailed(
-                    "This data was stored by hddmech 0.1. To back it up, stop the service and copy "
-                    "its files. Starting this release on it upgrades it, and then this command works."
-                )
+                raise CommandFailed(_FROM_0_1)
             yield objects
     except StoreError as error:
         raise CommandFailed(str(error)) from None
@@ -54,9 +55,11 @@ def _of_data_dir(settings: Settings, data_dir: Path, may_be_new: bool, cleanup: 
         )
     try:
         embedded.lock_data_dir(data_dir, cleanup)
-    except CannotStart:
+    except CannotStart as refusal:
         if not embedded.url_file(data_dir).exists():
-            raise
+            # hddmech 0.1 does not write that file.
+            is_locked = isinstance(refusal.__context__, BlockingIOError)
+            raise CommandFailed(_FROM_0_1 if is_locked else str(refusal)) from None
         url = embedded.url_file(data_dir).read_text()
     else:
         roster = data_dir / "processes.json"

@@ -41,6 +41,8 @@ def backup(
     data_dir: DataDir = None,
 ) -> None:
     """Save all jobs and datasets to one file. The service may be running."""
+    if not file.parent.is_dir():
+        raise CommandFailed(f"There is no folder {file.parent}.")
     with attached(data_dir) as objects:
         objects.open()
         counts = write_backup(objects, file)

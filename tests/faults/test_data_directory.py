@@ -1,12 +1,14 @@
 """Backups of `hddmech serve`, whole and not, and the upgrade from release 0.1.0."""
 
 import shutil
+from contextlib import ExitStack
 
 import pytest
 import redis
 
 from benchmarks import released, work
 from benchmarks.harness import Site, hddmech, until
+from workers.supervision.embedded import lock_data_dir
 
 CSV = b"x\n1.5\n2.5\n2\n"
 
@@ -71,6 +73,16 @@ def test_a_command_does_not_take_a_wrong_path_for_an_empty_service(tmp_path):
 
     assert ran.returncode == 1
     assert not [*tmp_path.iterdir()]
+
+
+def test_a_command_leaves_the_data_directory_of_a_running_earlier_release_alone(tmp_path):
+    (tmp_path / "appendonlydir").mkdir()
+    with ExitStack() as cleanup:
+        lock_data_dir(tmp_path, cleanup)
+        ran = hddmech("backup", tmp_path / "backup.tar", "--data-dir", tmp_path)
+
+    assert ran.returncode == 1
+    assert "stored by hddmech 0.1" in ran.stderr
 
 
 @pytest.mark.skipif(not released.is_in_history(), reason="this clone lacks the release's commit")
