@@ -82,9 +82,8 @@ def _values(named: NamedTable) -> list[Field]:
 
 def _names(named: NamedTable) -> list[Field]:
     """The columns that may name the characteristics, the likeliest first."""
-    if is_calypso(named) and (
-        ids := [found for found in named.fields if found.title.text.casefold() == "id"]
-    ):
+    ids = [found for found in named.fields if found.title.text.casefold() == "id"]
+    if ids and is_calypso(named):
         return ids
     certain = by_likelihood(named.meaning(Meaning.CHARACTERISTIC))
     possible = [found for found in named.meaning(Meaning.NAME) if found.sample and not found.has_fractions]
@@ -102,7 +101,9 @@ def _has_part_columns(named: NamedTable, values: list[Field]) -> bool:
     if len(values) > 1:
         are_alike = len(numbered) > 1 or len({found.title.text for found in values}) == 1
         return are_alike or (values[0].title.meaning is None and _are_unique(named))
-    is_sure = bool(values) and values[0].title.meaning in (Meaning.MEASURED, Meaning.VALUE)
+    meaning = values[0].title.meaning if values else None
+    names_parts = bool(named.meaning(Meaning.SERIAL, Meaning.PART))
+    is_sure = meaning in (Meaning.MEASURED, Meaning.VALUE) or (meaning == Meaning.RESULT and names_parts)
     return len(numbered) > 1 and not is_sure
 
 
@@ -116,34 +117,31 @@ def _names_characteristics(named: NamedTable, name: Field, values: list[Field]) 
     meaning = Meaning.CHARACTERISTIC if is_calypso(named) else name.title.meaning
     has_value_heading = bool(values) and values[0].title.meaning is not None
     is_repeated = 2 * len(names.texts) <= len(named.rows)
-    has_repeated_parts = any(
-        2 * len(found.cells.text.texts) <= len(named.rows)
-        for found in named.meaning(Meaning.SERIAL, Meaning.PART)
-    )
-    is_a_setting = (
-        name.has_numbers and not has_repeated_parts and not is_calypso(named)
-    )  # "Parameter": 10, 20
+    parts = named.meaning(Meaning.SERIAL, Meaning.PART)
+    has_repeated_parts = any(2 * len(found.cells.text.texts) <= len(named.rows) + 1 for found in parts)
+    # A "Parameter" of 10, 20 and 30 is more likely the setting of an experiment.
+    is_a_setting = name.has_numbers and not has_repeated_parts and not is_calypso(named)
     if meaning == Meaning.CHARACTERISTIC and has_value_heading and not is_a_setting:
         return is_repeated or len(names.texts) <= MAX_COLUMNS
-    if len(names.texts) > MAX_COLUMNS or not (
-        has_value_heading or meaning in (Meaning.CHARACTERISTIC, Meaning.NAME)
-    ):
+    has_known_heading = has_value_heading or meaning in (Meaning.CHARACTERISTIC, Meaning.NAME)
+    if len(names.texts) > MAX_COLUMNS or not has_known_heading:
         return False
     if _goes_with_limits(named, name):
         return True
     if meaning != Meaning.NAME or not has_value_heading or len(values) > 1:
         return False
     if not is_repeated:  # one part in each file
-        return not named.table.is_alone and are_names(list(names.texts))
-    parts = named.meaning(Meaning.SERIAL, Meaning.PART)
-    if (
-        parts
-        and len(names.texts) > 1
-        and not occurrences(combined(parts[0].cells.codes, name.cells.codes)).any()
-    ):
-        return 2 * len(parts[0].cells.text.texts) <= len(named.rows) + 1
+        return not named.table.is_alone and are_names(names.texts)
+    if has_repeated_parts and len(names.texts) > 1 and _is_once_a_part(name, parts[0]):
+        return True
     groups = [values[0].cells[rows[:_SAMPLE]].listed() for rows in rows_by_code(names.codes + 1)[1:_SAMPLE]]
-    return are_names(list(names.texts)) and spread_ratio(groups) > _FAR_APART
+    return are_names(names.texts) and spread_ratio(groups) > _FAR_APART
+
+
+def _is_once_a_part(name: Field, part: Field) -> bool:
+    """Whether hardly any part has a name twice, unlike in a gauge study."""
+    repeats = occurrences(combined(part.cells.codes, name.cells.codes))
+    return bool(np.count_nonzero(repeats) <= len(repeats) / 10)
 
 
 def _goes_with_limits(named: NamedTable, name: Field) -> bool:

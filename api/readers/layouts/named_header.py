@@ -162,15 +162,16 @@ def _header(table: Table, row: int) -> NamedHeader:
             text=heading.name,
             unit=heading.unit,
             meaning=None if limits[index] else meaning_of(heading.name),
-            role=limits[index] or _summary_role(heading.name),
+            role=limits[index] or _summary_role(heading.name, names),
         )
         for index, heading in enumerate(found)
     ]
     return NamedHeader(row, skipped, cells, titles)
 
 
-def _summary_role(heading: str) -> Role | None:
-    role = role_of_label(heading) if heading else None
+def _summary_role(heading: str, names: Sequence[str]) -> Role | None:
+    is_a_letter = heading == "N" and "M" in names  # of parts from A onwards, and not a count
+    role = role_of_label(heading) if heading and not is_a_letter else None
     return role if role in (Role.SUMMARY, Role.MAYBE_SUMMARY) else None
 
 

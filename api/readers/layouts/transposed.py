@@ -87,15 +87,11 @@ def _part_columns(named: NamedTable, name: Field) -> tuple[list[Field], list[Not
     if not any(found.has_numbers for found in after):  # the names stand last
         after = [found for found in named.fields if found is not name and _may_be_a_part(found)]
     numeric_shapes = {shape_of(found.title.text) for found in after if found.has_numbers}
+    part_shapes = {shape for shape in numeric_shapes if "0" in shape}
     candidates = [  # a part may have more failed measurements than numbers
         found
         for found in after
-        if found.has_numbers
-        or (
-            found.cells.text.texts
-            and numbered_headings([found.title.text])
-            and shape_of(found.title.text) in numeric_shapes
-        )
+        if found.has_numbers or (found.cells.text.texts and shape_of(found.title.text) in part_shapes)
     ]
     numbered = [found for found in candidates if numbered_headings([found.title.text])]
     if len(numbered) > 1:
@@ -107,13 +103,14 @@ def _part_columns(named: NamedTable, name: Field) -> tuple[list[Field], list[Not
         core = [found for found in unsure if _is_like(found, unsure)]
     others = [found for found in candidates if found not in core and _is_like(found, core)]
     parts = [found for found in candidates if found in core or (found in others and found in numbered)]
-    doubtful = [quoted(found.title.name) for found in others if found not in parts]
+    # With no numbers in the headings, a column that is unlike the others may be a very bad part.
+    suspects = others if len(numbered) > 1 else [found for found in candidates if not found.title.meaning]
+    doubtful = [quoted(found.title.name) for found in suspects if found not in parts]
     if not doubtful:
         return parts, []
     detail = (
-        "These columns were left out because their headings are not like those of the "
-        f"parts: {first_few(doubtful)}. "
-        "If they are parts, number their headings."
+        f"These columns were left out because they are unlike those of the parts: {first_few(doubtful)}. "
+        "If they are parts, number all the parts alike."
     )
     return parts, [Notice(code="columns_left_out", detail=detail)]
 
@@ -165,8 +162,7 @@ def _is_transposed(named: NamedTable, name: Field, parts: Sequence[Field]) -> bo
         return False
     if meaning is None and name.title.text and not are_parts:
         raise unclear_layout(
-            f"The rows may be characteristics that column {quoted(name.title.name)} "
-            "names, or they may be parts. "
+            f"Column {quoted(name.title.name)} may name characteristics, or it may name parts. "
             "Set layout to transposed if each row is a characteristic, or to columns if each row is a part."
         )
     return True

@@ -27,6 +27,7 @@ def long(header, row, by_name=False):
         ("ชิ้นงาน,รายการตรวจสอบ,ค่าที่วัดได้", "{n},{name},{x}"),
         ('"sn","test","result"', '"S{n}","{name}","{x}"'),
         ("Name,Value", "{name},{x}"),
+        ("Serial,Feature,Result,Temp1,Temp2,Tol ±,Nominal", "S{n},{name},{x},20.{n},21.{n},0.1,{nominal}"),
         ("Unit,Measurement,Value", "U{n},{name},{x}"),
         ("Feature,Value,Standard", "{name},{x},ISO"),
         ("Serial,Grandezza,Value,Nominal", "S{n},{name},{x},{nominal}"),

@@ -20,6 +20,7 @@ def sheet(header, row):
     ("header", "row"),
     [
         ("Characteristic,1,2,3", "{name},{x}"),
+        ("Feature,Nominal,L,M,N", "{name},{nominal},{x}"),
         ("Part 1,Part 2,Part 3,Feature", "{x},{name}"),
         (",Part 1,Part 2,Part 3", "{name},{x}"),
         (",1,2,3", "{name},{x}"),
@@ -106,8 +107,15 @@ def test_rows_with_a_time_are_subgroups():
     assert (bore.values.tolist(), bore.subgroup_size) == ([6.1, 6.2, 6.3, 6.4], 2)
 
 
-def test_an_unknown_column_that_may_be_a_part_is_left_out_aloud():
-    file = read(sheet("Feature,P1,P2,P3,Media", "{name},{x},{first}"))
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Feature,P1,P2,P3,Media", "{name},{x},{first}"),
+        ("Feature,Nominal,A,B,C,D", "{name},{nominal},{x},0.1"),
+    ],
+)
+def test_an_unknown_column_that_may_be_a_part_is_left_out_aloud(header, row):
+    file = read(sheet(header, row))
     assert (numbers(file), [*column(file, "Bore").doubts]) == (LOT, ["columns_left_out"])
 
 
