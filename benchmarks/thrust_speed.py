@@ -22,8 +22,8 @@ from solvers.thrust.model.bearing import bearing_in_si, operation_in_si
 from solvers.thrust.model.equilibrium import solve_equilibrium
 from solvers.thrust.model.grooves import Shapes
 from solvers.thrust.model.mesh import build_mesh
+from solvers.thrust.model.parts import Parts
 from solvers.thrust.model.refinement import refine
-from solvers.thrust.model.response import Parts
 
 PAPER = ThrustOptimizeRequest.model_validate_json(
     (Path(__file__).parents[1] / "examples/thrust-optimize.json").read_text()

@@ -92,12 +92,12 @@ def mesh(number: int) -> dict:
     operation = operation_in_si(request.operation)
     fine = solve_box(bearing, operation, {}, build_mesh(bearing, FINE_DEGREE))
     exact = {
-        "load_n": fine.response.load[0],
-        "spring_n_per_m": fine.response.spring[0],
-        "damping_n_s_per_m": fine.response.damping[0],
-        "torque_n_mm": fine.response.torque[0] / NEWTON_MILLIMETRE,
+        "load_n": fine.nominal.load,
+        "spring_n_per_m": fine.nominal.spring,
+        "damping_n_s_per_m": fine.nominal.damping,
+        "torque_n_mm": fine.nominal.torque / NEWTON_MILLIMETRE,
     }
-    tilt = solve_tilt(bearing, operation, fine.mesh, fine.film, fine.pressure)
+    tilt = solve_tilt(bearing, operation, fine.mesh, fine.film, fine.nominal_pressure_field)
     result = thrust.analyze(request)
     spring = complex(result.tilt_spring_n_m_per_rad, result.tilt_cross_spring_n_m_per_rad)
     tilt_error = max(

@@ -3,6 +3,7 @@
 A flat ring and a cylinder are the same problem in the coordinates (u, θ). On a ring u = ln(r / R), and on a
 cylinder u = z / R. An element of area is R² a(u) du dθ, with a = (r / R)² on a ring and a = 1 on a cylinder.
 A bearing describes its grooves as a `Geometry` on a `PitchMesh`, and this package gives the pressure.
+Only the centrifugal flow is special: it holds only on a flat ring.
 
 Read in this order:
 

@@ -1,6 +1,6 @@
 """The matrices and source vectors of the Reynolds equation on a pitch mesh.
 
-The mesh measures angles from the groove's edge, η = θ − θ_edge(u). With the shear σ = dθ_edge/du,
+The mesh measures angles from the groove's edge, η = θ − θ_edge(u). With the edge slope σ = dθ_edge/du,
 
     K[i, j] = ∫ (∂v_i/∂u − σ ∂v_i/∂η) (∂v_j/∂u − σ ∂v_j/∂η) + ∂v_i/∂η ∂v_j/∂η  du dη.
 
@@ -54,10 +54,10 @@ def assemble(mesh: PitchMesh, geometry: Geometry, conductance_ratios: Floats) ->
 def _assemble(mesh: PitchMesh, geometry: Geometry, ratios: Floats) -> tuple[Floats, Floats, Floats]:
     rows = len(mesh.points)
     lines = len(mesh.along.nodes)
-    strip = len(mesh.across.means)
-    line_size = 2 * (strip - 1)
+    nodes_per_side = len(mesh.across.means)
+    line_size = 2 * (nodes_per_side - 1)
     blocks = np.zeros((len(ratios), rows, lines * line_size, lines * line_size))
-    groove_blocks = np.zeros((len(ratios), rows, lines * strip, lines * strip))
+    groove_blocks = np.zeros((len(ratios), rows, lines * nodes_per_side, lines * nodes_per_side))
     sources = np.zeros((len(ratios), 3, (rows * (lines - 1) + 1) * line_size))
     for shape in range(len(ratios)):
         _add_conductance(mesh, geometry, shape, ratios[shape], 0.0, blocks[shape], groove_blocks[shape])
@@ -87,13 +87,13 @@ def _integrals_along(
     both_slopes = first_slope = second_slope = stretched = plain = 0.0
     for point in range(len(values)):
         weight = mesh.along.weights[point]
-        length = geometry.lengths[shape, row, point]
-        shear = geometry.shears[shape, row, point]
+        length = geometry.du_per_row[shape, row, point]
+        edge_slope = geometry.edge_slopes[shape, row, point]
         product = weight * length * values[point, a] * values[point, b]
         both_slopes += weight / length * slopes[point, a] * slopes[point, b]
-        first_slope += weight * shear * slopes[point, a] * values[point, b]
-        second_slope += weight * shear * values[point, a] * slopes[point, b]
-        stretched += (1 + shear**2) * product
+        first_slope += weight * edge_slope * slopes[point, a] * values[point, b]
+        second_slope += weight * edge_slope * values[point, a] * slopes[point, b]
+        stretched += (1 + edge_slope**2) * product
         plain += product
     return both_slopes, first_slope, second_slope, stretched, plain
 
@@ -118,49 +118,60 @@ def _add_conductance(
     stiffness = mesh.across.stiffness.ravel()
     entries = np.empty(len(mass), blocks.dtype)
     lines = len(mesh.along.nodes)
-    strip = len(mesh.across.means)
-    line_size = 2 * (strip - 1)
+    nodes_per_side = len(mesh.across.means)
+    line_size = 2 * (nodes_per_side - 1)
     width_ratio = geometry.width_ratios[shape]
     wave_squared = abs(wave) ** 2
     for row in range(len(mesh.points)):
         for a in range(lines):
             for b in range(a, lines):
-                along, first, second, across, plain = _integrals_along(mesh, geometry, shape, row, a, b)
+                both_slopes, first_slope, second_slope, stretched, plain = _integrals_along(
+                    mesh, geometry, shape, row, a, b
+                )
                 for side in range(2):
                     angle = geometry.pitch * (1 - width_ratio if side else width_ratio)
                     in_groove = side == 0 and mesh.grooved[row]
                     factor = 1.0 if in_groove else ratio
-                    of_mass = factor * angle * (along + wave_squared * plain)
-                    of_stiffness = factor * across / angle
-                    of_mixed = -factor * (first + wave * plain)
-                    of_mixed_back = -factor * (second - wave * plain)
+                    of_mass = factor * angle * (both_slopes + wave_squared * plain)
+                    of_stiffness = factor * stretched / angle
+                    of_mixed = -factor * (first_slope + wave * plain)
+                    of_mixed_back = -factor * (second_slope - wave * plain)
                     for entry in range(len(entries)):
                         entries[entry] = of_mass * mass[entry] + of_stiffness * stiffness[entry]
                         entries[entry] += of_mixed * mixed[entry] + of_mixed_back * mixed_back[entry]
-                    _add_element(blocks, row, a * line_size, b * line_size, entries, strip, side)
+                    _add_element(blocks, row, a * line_size, b * line_size, entries, nodes_per_side, side)
                     if in_groove and len(groove_blocks):
-                        _set_symmetric(groove_blocks, row, a * strip, b * strip, entries, strip)
+                        _set_symmetric(
+                            groove_blocks,
+                            row,
+                            a * nodes_per_side,
+                            b * nodes_per_side,
+                            entries,
+                            nodes_per_side,
+                        )
 
 
 @kernel
 def _add_element(
-    blocks: NDArray[Any], row: int, top: int, left: int, entries: NDArray[Any], strip: int, side: int
+    blocks: NDArray[Any], row: int, top: int, left: int, entries: NDArray[Any], nodes_per_side: int, side: int
 ) -> None:
     """Add the entries that join two lines of one element. The land's last node is the next groove's first."""
-    last = strip - 1
-    for i in range(strip):
+    last = nodes_per_side - 1
+    for i in range(nodes_per_side):
         node = np.uint64(top if side and i == last else top + side * last + i)  # unsigned indices are faster
-        for j in range(strip - side):
-            blocks[row, node, np.uint64(left + side * last + j)] += entries[np.uint64(i * strip + j)]
+        for j in range(nodes_per_side - side):
+            blocks[row, node, np.uint64(left + side * last + j)] += entries[np.uint64(i * nodes_per_side + j)]
         if side:
-            blocks[row, node, np.uint64(left)] += entries[np.uint64(i * strip + last)]
+            blocks[row, node, np.uint64(left)] += entries[np.uint64(i * nodes_per_side + last)]
 
 
 @kernel
-def _set_symmetric(blocks: Floats, row: int, top: int, left: int, entries: NDArray[Any], strip: int) -> None:
-    for i in range(strip):
-        for j in range(strip):
-            entry = entries[np.uint64(i * strip + j)].real
+def _set_symmetric(
+    blocks: Floats, row: int, top: int, left: int, entries: NDArray[Any], nodes_per_side: int
+) -> None:
+    for i in range(nodes_per_side):
+        for j in range(nodes_per_side):
+            entry = entries[np.uint64(i * nodes_per_side + j)].real
             blocks[row, np.uint64(top + i), np.uint64(left + j)] = entry
             blocks[row, np.uint64(left + j), np.uint64(top + i)] = entry
 
@@ -173,12 +184,12 @@ def _add_sources(mesh: PitchMesh, geometry: Geometry, shape: int, sources: Float
     width_ratio = geometry.width_ratios[shape]
     for row in range(len(mesh.points)):
         for a in range(lines):
-            area = sloped = sheared = 0.0
+            area = sloped = slanted = 0.0
             for point in range(len(mesh.along.weights)):
-                weight = mesh.along.weights[point] * geometry.areas[shape, row, point]
-                value = weight * geometry.lengths[shape, row, point] * mesh.along.values[point, a]
+                weight = mesh.along.weights[point] * geometry.area_factors[shape, row, point]
+                value = weight * geometry.du_per_row[shape, row, point] * mesh.along.values[point, a]
                 area += value
-                sheared += value * geometry.shears[shape, row, point]
+                slanted += value * geometry.edge_slopes[shape, row, point]
                 sloped += weight * mesh.along.slopes[point, a]
             line = (row * (lines - 1) + a) * line_size
             for i in range(last + 1):
@@ -188,4 +199,4 @@ def _add_sources(mesh: PitchMesh, geometry: Geometry, shape: int, sources: Float
                 if mesh.grooved[row]:
                     rise = (i == last) - (i == 0)  # ∫ ∂v/∂η across the groove
                     sources[PUMP, line + i] += rise * area
-                    sources[CENTRIFUGAL, line + i] += sloped * width_ratio * angle - rise * sheared
+                    sources[CENTRIFUGAL, line + i] += sloped * width_ratio * angle - rise * slanted

@@ -23,6 +23,16 @@ from solvers.film.reynolds import beyond_precision
 _BYTES_PER_ENTRY = 8
 _WORKING_ARRAYS = 60  # with a value at each Gauss point: the sources, fields and fluxes of five cases
 
+_SLOPE_SLOPE, _SLOPE_VALUE, _VALUE_SLOPE, _VALUE_VALUE = range(4)
+_BOTH_ALONG, _ONE_OF_EACH, _BOTH_ACROSS = range(3)
+_TERMS = (
+    (_SLOPE_SLOPE, _VALUE_VALUE, _BOTH_ALONG),
+    (_SLOPE_VALUE, _VALUE_SLOPE, _ONE_OF_EACH),
+    (_VALUE_SLOPE, _SLOPE_VALUE, _ONE_OF_EACH),
+    (_VALUE_VALUE, _SLOPE_SLOPE, _BOTH_ACROSS),
+)
+"""The four terms of ∇p · ∇v: each one's kind of `_products` along and across, and its kind of metric."""
+
 
 class _Quadrilateral(NamedTuple):
     """The product of the polynomials along and across. Its inner nodes come first, as `frontal` needs.
@@ -63,8 +73,8 @@ class WholeCircle:
         self.angles = first_pitch + geometry.pitch * np.arange(pitches)[:, None, None, None, None]
 
         ones = np.ones(first_pitch.shape)
-        self._lengths = geometry.lengths[0, :, :, None] * ones
-        self._shears = geometry.shears[0, :, :, None] * ones
+        self._lengths = geometry.du_per_row[0, :, :, None] * ones
+        self._shears = geometry.edge_slopes[0, :, :, None] * ones
         self._widths = side_angles(geometry)[:, None, None, None] * ones
         self.weights = self._widths * self._lengths * np.outer(mesh.along.weights, across.weights)
 
@@ -214,10 +224,9 @@ def _assemble(
     entries = np.empty((lines**2, strip**2))
     for index in range(count):
         # Sum over the points across, then over those along. A slope one way is a value the other way.
-        for kind in range(4):
-            own_metric = metric[(kind + 1) // 2, index % metric.shape[1]]
-            np.multiply(conductance[index], own_metric, weights)
-            np.dot(weights, across[3 - kind], summed_across[kind])
+        for kind_along, kind_across, kind_of_metric in _TERMS:
+            np.multiply(conductance[index], metric[kind_of_metric, index % metric.shape[1]], weights)
+            np.dot(weights, across[kind_across], summed_across[kind_along])
         np.dot(pairs_along, summed_across.reshape(4 * lines, strip**2), entries)
 
         for a, i in np.ndindex(lines, strip):

@@ -106,9 +106,9 @@ def _sources(
     values = np.empty(last + 1)
     slopes = np.empty(last + 1)
     for row, point, side in np.ndindex(len(mesh.points), len(mesh.along.weights), 2):
-        length = geometry.lengths[0, row, point]
-        shear = geometry.shears[0, row, point]
-        area = geometry.areas[0, row, point]
+        length = geometry.du_per_row[0, row, point]
+        edge_slope = geometry.edge_slopes[0, row, point]
+        area = geometry.area_factors[0, row, point]
         angle = geometry.pitch * (1 - geometry.width_ratios[0] if side else geometry.width_ratios[0])
         film = groove_film if side == 0 and mesh.grooved[row] else land_film
         first = row * (lines - 1) * 2 * last
@@ -124,13 +124,14 @@ def _sources(
         for i in range(last + 1):
             # The flux, integrated across against v_i and against its slope.
             along = centrifugal_factor * area * angle * means[i]
-            across = -shear * centrifugal_factor * area * ((i == last) - (i == 0))
+            across = -edge_slope * centrifugal_factor * area * ((i == last) - (i == 0))
             around = 0.0
             for j in range(last + 1):
                 around -= mixed[i, j] * values[j]
-                along += shear * mixed[i, j] * values[j] - angle * mass[i, j] * slopes[j]
+                along += edge_slope * mixed[i, j] * values[j] - angle * mass[i, j] * slopes[j]
                 across += (
-                    shear * mixed[j, i] * slopes[j] - (1 + shear**2) / angle * stiffness[i, j] * values[j]
+                    edge_slope * mixed[j, i] * slopes[j]
+                    - (1 + edge_slope**2) / angle * stiffness[i, j] * values[j]
                 )
             for a in range(lines):
                 node = first + a * 2 * last + (side * last + i) % (2 * last)

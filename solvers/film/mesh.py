@@ -71,24 +71,24 @@ class Geometry(NamedTuple):
     Attributes:
         pitch: The angle of one groove and one land, in radians.
         width_ratios: [shape] the groove's share of the pitch.
-        lengths: [shape, row, point] du per unit of the row's own coordinate, which runs from 0 to 1.
-        shears: [shape, row, point] σ = dθ/du along the groove's edge. A spiral at angle β has −cot β.
-        areas: [shape, row, point] the factor a(u) of the element of area.
+        du_per_row: [shape, row, point] du per unit of the row's own coordinate, which runs from 0 to 1.
+        edge_slopes: [shape, row, point] σ = dθ/du along the groove's edge. A spiral at angle β has −cot β.
+        area_factors: [shape, row, point] the factor a(u) of the element of area.
     """
 
     pitch: float
     width_ratios: Floats
-    lengths: Floats
-    shears: Floats
-    areas: Floats
+    du_per_row: Floats
+    edge_slopes: Floats
+    area_factors: Floats
 
     def pick(self, shapes: slice) -> "Geometry":
         return Geometry(
             self.pitch,
             self.width_ratios[shapes],
-            self.lengths[shapes],
-            self.shears[shapes],
-            self.areas[shapes],
+            self.du_per_row[shapes],
+            self.edge_slopes[shapes],
+            self.area_factors[shapes],
         )
 
 

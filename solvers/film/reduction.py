@@ -2,9 +2,9 @@
 
 The matrix H³ K_groove + h³ K_land depends on the films only through a factor and the conductance ratio
 (h / H)³. It is factorized once, at a ratio near the expected one. Lanczos steps from the sources then span
-the pressure at all nearby ratios. In those modes both matrices are diagonal, so a mode's pressure is
+the pressure at all nearby ratios. In those modes both matrices are diagonal, so a mode's amplitude is
 
-    y = source / (H³ · groove + h³ · land).
+    y = source / (H³ · groove_diagonal + h³ · land_diagonal).
 """
 
 from typing import NamedTuple
@@ -26,8 +26,8 @@ class Modes(NamedTuple):
 
     Attributes:
         conductance_ratios: [shape] the (h / H)³ at which each was factorized.
-        groove: [shape, mode] the diagonal of K_groove.
-        land: [shape, mode] the diagonal of K_land.
+        groove_diagonal: [shape, mode] the diagonal of K_groove.
+        land_diagonal: [shape, mode] the diagonal of K_land.
         squeeze: [shape, mode] the source SQUEEZE.
         pump: [shape, mode] the source PUMP.
         centrifugal: [shape, mode] the source CENTRIFUGAL.
@@ -36,8 +36,8 @@ class Modes(NamedTuple):
     """
 
     conductance_ratios: Floats
-    groove: Floats
-    land: Floats
+    groove_diagonal: Floats
+    land_diagonal: Floats
     squeeze: Floats
     pump: Floats
     centrifugal: Floats
@@ -65,7 +65,12 @@ def reduce_film(
         probe: [node] the weights of a pressure reading. The modes then span its adjoint too, so that the
             reading has exact derivatives.
     """
-    used = np.array([SQUEEZE, PUMP] + [CENTRIFUGAL] * centrifugal + [_PROBE] * (probe is not None))
+    sources = [SQUEEZE, PUMP]
+    if centrifugal:
+        sources.append(CENTRIFUGAL)
+    if probe is not None:
+        sources.append(_PROBE)
+    used = np.array(sources)
     count = len(conductance_ratios)
     size = max(int(_BATCH_BYTES / mesh.working_bytes), 1)
     if count <= size:
@@ -92,8 +97,8 @@ def _reduce_batch(
         raise beyond_precision() from None
     return Modes(
         conductance_ratios=ratios,
-        groove=groove,
-        land=(1 - groove) / ratios[:, None],
+        groove_diagonal=groove,
+        land_diagonal=(1 - groove) / ratios[:, None],  # in these modes, K_groove + ratio · K_land = I
         squeeze=projected[SQUEEZE],
         pump=projected[PUMP],
         centrifugal=projected[CENTRIFUGAL],

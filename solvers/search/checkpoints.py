@@ -46,7 +46,7 @@ def _encode(record: Trial | Optimum | list[Obstacle] | None) -> Any:
     fields = {"count": record.count, "design": record.design.tolist(), **record.figures}
     if isinstance(record, Optimum):
         return fields | {"objective": record.objective}
-    return fields | {"gain": record.gain, "violation": record.violation}
+    return fields | {"log_objective": record.log_objective, "violation": record.violation}
 
 
 def _decode(fields: Any) -> Any:
@@ -58,4 +58,10 @@ def _decode(fields: Any) -> Any:
     design = np.array(fields.pop("design"))
     if "objective" in fields:
         return Optimum(count, design, objective=fields.pop("objective"), figures=fields)
-    return Trial(count, design, gain=fields.pop("gain"), violation=fields.pop("violation"), figures=fields)
+    return Trial(
+        count,
+        design,
+        log_objective=fields.pop("log_objective"),
+        violation=fields.pop("violation"),
+        figures=fields,
+    )

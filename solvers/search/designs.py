@@ -17,14 +17,14 @@ class Trial:
     Attributes:
         count: The whole-number variable.
         design: [variable] the continuous ones.
-        gain: The objective, on a logarithmic scale.
+        log_objective: The objective, on a logarithmic scale.
         violation: The sum of the margins that are negative, as a positive number.
         figures: What the problem wants to know again when it makes a model near this design.
     """
 
     count: int
     design: Floats
-    gain: float = 0.0
+    log_objective: float = 0.0
     violation: float = 0.0
     figures: Mapping[str, float] = field(default_factory=dict)
 
@@ -34,7 +34,7 @@ class Trial:
 
     @property
     def cost(self) -> float:
-        return _PENALTY * self.violation - self.gain
+        return _PENALTY * self.violation - self.log_objective
 
     @property
     def rank(self) -> tuple[float, float]:

@@ -18,9 +18,9 @@ FINISH_THREADS = 2
 """An accurate check may take over 100 MB, so only this many run at once."""
 _EFFORT = Effort(iterations=25, tolerance=1e-6)
 _ROUNDS = 6
-_CLEARANCE = 1e-4  # the margin to aim at
-_CLEARANCE_GROWTH = 2.5  # after each round that falls short
-_WORTH_ANOTHER_ROUND = 1e-3  # a gain
+_SAFETY_MARGIN = 1e-4  # the margin to aim at
+_SAFETY_MARGIN_GROWTH = 2.5  # after each round that falls short
+_MIN_IMPROVEMENT = 1e-3  # that is worth another round
 _CLEARLY_VIOLATED = 0.05  # a finer level of the check cannot remove this much
 _ROUNDING = 1e-8  # a result gives its design to twelve digits
 
@@ -43,7 +43,7 @@ def finish(problem: Problem, trial: Trial, tick: Tick, closely: bool = False) ->
     better.
     """
     best = None
-    clearance = _CLEARANCE
+    safety_margin = _SAFETY_MARGIN
     shifts: dict[str, float] = {}
     for _ in range(_ROUNDS):
         model = LocalModel(problem, trial, Fidelity.FINISH)
@@ -51,18 +51,18 @@ def finish(problem: Problem, trial: Trial, tick: Tick, closely: bool = False) ->
         checked = _check(problem, model.trial(model.origin, here), tick, closely)
         met = checked is not None and checked.least_margin >= 0
         if checked is None:
-            for limit, step in problem.retreat.items():
+            for limit, step in problem.extra_margins_required.items():
                 shifts[limit] = shifts.get(limit, 0.0) - step
         else:
             for limit, margin in checked.margins.items():
                 correction = margin - here.margins[limit].min()
-                shifts[limit] = correction - clearance * problem.limits[limit].clearance_factor
+                shifts[limit] = correction - safety_margin * problem.limits[limit].safety_margin_factor
             if met and (best is None or checked.optimum.objective > best.objective):
                 best = checked.optimum
         if not met:
-            clearance *= _CLEARANCE_GROWTH
+            safety_margin *= _SAFETY_MARGIN_GROWTH
         trial = run_slsqp(model, _EFFORT, tick, shifts)
-        settled = met and trial.gain < here.gain + _WORTH_ANOTHER_ROUND
+        settled = met and trial.log_objective < here.log_objective + _MIN_IMPROVEMENT
         if settled or not trial.feasible or np.array_equal(trial.design, model.origin):
             break
     return best
@@ -94,6 +94,10 @@ def _check(problem: Problem, trial: Trial, tick: Tick, closely: bool) -> _Checke
         fine = limit.margin(finest.worst[key])
         change = abs(fine - limit.margin(finest.coarser_worst[key]))
         # One figure may agree on two levels by chance, so the changes of the others count too.
-        least_doubt = finest.error / 2 if limit.least_doubt is None else limit.least_doubt
-        margins[key] = min(limit.margin(reported.worst[key]), fine - max(change, least_doubt)) - _ROUNDING
+        min_error_allowance = (
+            finest.error / 2 if limit.min_error_allowance is None else limit.min_error_allowance
+        )
+        margins[key] = (
+            min(limit.margin(reported.worst[key]), fine - max(change, min_error_allowance)) - _ROUNDING
+        )
     return _Checked(Optimum(trial.count, trial.design, reported.objective, reported.figures), margins)

@@ -33,7 +33,7 @@ _STARTS_PER_SCREENING = 3
 _CROWDING = 0.2  # added to a start's cost for each start already taken from its family
 _SAME_OPTIMUM = 0.2  # in the problem's traits
 _MOST_COMPARISONS = 20  # a trial is new if it differs from this many of the best
-_WORTH_CARRYING = 3e-3  # a gain over the count's last leader
+_WORTH_CARRYING = 3e-3  # an improvement over the count's last leader
 _HOPELESS = 0.1  # a cost above the best after a race
 _ROUNDS = 4
 

@@ -14,7 +14,7 @@ from solvers.search.sqp import judge
 def pursue_limits(
     search: GlobalSearch, trials: Sequence[Trial], known: Sequence[Trial], until: float
 ) -> dict[str, Trial]:
-    """For each limit, the design that comes nearest to it and meets the others. Its gain is that margin."""
+    """For each limit, the design nearest to it that meets the others. Its log objective is that margin."""
     problem = search.problem
     best = best_by_count(trials)
     starts = [*search.distinct(trials, 3), *known[:1], best[problem.counts[0]], best[problem.counts[-1]]]

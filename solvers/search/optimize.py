@@ -10,7 +10,7 @@ from solvers.search.finish import FINISH_THREADS, finish
 from solvers.search.multistart import GlobalSearch
 from solvers.search.obstacles import find_obstacles, pursue_limits
 
-_WORTH_FINISHING = 0.02  # a violation that the cheap model's error alone may explain
+_MAX_REPAIRABLE_VIOLATION = 0.02  # a violation that the cheap model's error alone may explain
 _CLEARLY_BEATEN = 0.03  # a cost above the best that this error cannot explain
 _TRIES_PER_COUNT = 3
 _FINALISTS = 2
@@ -43,7 +43,11 @@ def find_optima(
         optima = _finish_counts(search, trials, finished_at)
     if not optima:
         nearest = pursue_limits(search, trials, known, explained_at)
-        within = [trial for trial in nearest.values() if trial.feasible and trial.gain > -_WORTH_FINISHING]
+        within = [
+            trial
+            for trial in nearest.values()
+            if trial.feasible and trial.log_objective > -_MAX_REPAIRABLE_VIOLATION
+        ]
         if within:  # the feasible region is small, and was found only now
             optima = _finish_counts(search, search.run(within, explained_at) + within, explained_at)
         if not optima:
@@ -60,7 +64,9 @@ def find_optima(
 
 def _finish_counts(search: GlobalSearch, trials: Sequence[Trial], until: float) -> list[Optimum]:
     def finish_count(count: int) -> Optimum | None:
-        hopeful = (trial for trial in trials if trial.count == count and trial.violation < _WORTH_FINISHING)
+        hopeful = (
+            trial for trial in trials if trial.count == count and trial.violation < _MAX_REPAIRABLE_VIOLATION
+        )
         for trial in search.distinct(hopeful, _TRIES_PER_COUNT):
             if optimum := finish(search.problem, trial, search.reporter.tick):
                 return optimum

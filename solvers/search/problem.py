@@ -40,8 +40,8 @@ class Variable(NamedTuple):
 class Sense(IntEnum):
     """Whether a figure must be at least or at most its limit. A negative limit counts by its size."""
 
-    AT_LEAST = 1
-    AT_MOST = -1
+    SIZE_AT_LEAST = 1
+    SIZE_AT_MOST = -1
 
 
 class Limit(NamedTuple):
@@ -52,9 +52,9 @@ class Limit(NamedTuple):
         sense: On which side the figure must stay.
         field: Its name in messages.
         unit: In messages, values are divided by this.
-        least_doubt: The least error to allow for in the accurate check's figure, in proportion. None takes
-            half of that check's error.
-        clearance_factor: How many times further than usual the finish stays from this limit. It is for a
+        min_error_allowance: The least error to allow for in the accurate check's figure, in proportion. None
+            takes half of that check's error.
+        safety_margin_factor: How many times further than usual the finish stays from this limit. It is for a
             figure whose error in the cheap model changes quickly with the design.
     """
 
@@ -62,8 +62,8 @@ class Limit(NamedTuple):
     sense: Sense
     field: str
     unit: float = 1.0
-    least_doubt: float | None = None
-    clearance_factor: float = 1.0
+    min_error_allowance: float | None = None
+    safety_margin_factor: float = 1.0
 
     def margin(self, figure: float) -> float:
         return self.sense * math.log(max(figure / self.value, 1e-12))
@@ -84,14 +84,14 @@ class Evaluation(NamedTuple):
     """One design in a cheap model.
 
     Attributes:
-        gain: The objective, as `Problem.gain_of` scales it.
+        log_objective: The objective, as `Problem.log_objective_of` scales it.
         margins: One or more for each limit, by its key. A problem may add constraints of its own.
-        jacobian: Gives [1 + margin, variable] the derivatives of the gain and then of the margins, in their
-            order.
+        jacobian: Gives [1 + margin, variable] the derivatives of the log objective and then of the margins,
+            in their order.
         figures: See `Trial.figures`.
     """
 
-    gain: float
+    log_objective: float
     margins: Mapping[str, Floats]
     jacobian: Callable[[], Floats]
     figures: Mapping[str, float] = MappingProxyType({})
@@ -135,8 +135,8 @@ class Problem(ABC):
     limits: Mapping[str, Limit]
     pursued: str | None = None
 
-    retreat: ClassVar[Mapping[str, float]] = {}
-    """The margins to add when a design works in the cheap model and fails in the accurate check."""
+    extra_margins_required: ClassVar[Mapping[str, float]] = {}
+    """How much more margin to require each time that the accurate check finds a design not to work."""
 
     @abstractmethod
     def screen(self, count: int, rng: np.random.Generator) -> list[Trial]:
@@ -153,7 +153,7 @@ class Problem(ABC):
         A level on which the design does not work is None, or raises `SolverError`.
         """
 
-    def gain_of(self, objective: float) -> float:
+    def log_objective_of(self, objective: float) -> float:
         return math.log(max(objective, 1e-300))
 
     def traits(self, designs: Floats) -> Floats:
@@ -165,9 +165,9 @@ class Problem(ABC):
         middle = (self.scaled(self.low) + self.scaled(self.high)) / 2
         return [tuple(upper) for upper in (self.scaled(designs) > middle).tolist()]
 
-    def variants(self, design: Floats, shakes: int, rng: np.random.Generator) -> Floats:
+    def variants(self, design: Floats, random_start_count: int, rng: np.random.Generator) -> Floats:
         """[start, variable] starts that may lead from the best design to a better optimum nearby."""
-        return self.unscaled(self.scaled(design) + rng.normal(0, 1, (shakes, len(design))))
+        return self.unscaled(self.scaled(design) + rng.normal(0, 1, (random_start_count, len(design))))
 
     @cached_property
     def low(self) -> Floats:

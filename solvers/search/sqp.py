@@ -15,11 +15,11 @@ from solvers.search.designs import Trial
 from solvers.search.problem import Evaluation, Fidelity, Problem, soft_minimum
 
 NO_SHIFTS: Mapping[str, float] = MappingProxyType({})
-_PURSUIT_SOFTNESS = 0.003  # a pursued limit has several margins, and the gain is their soft minimum
+_PURSUIT_SOFTNESS = 0.003  # a pursued limit has several margins, and the log objective is their soft minimum
 
 
 class Effort(NamedTuple):
-    """SLSQP stops after this many iterations, or when the gain changes by less than the tolerance."""
+    """SLSQP stops after this many iterations, or when the log objective moves by less than `tolerance`."""
 
     iterations: int
     tolerance: float
@@ -42,7 +42,7 @@ class LocalModel:
     def trial(self, design: Floats, evaluation: Evaluation, shifts: Mapping[str, float] = NO_SHIFTS) -> Trial:
         margins = (min(rows.tolist()) + shifts.get(limit, 0.0) for limit, rows in evaluation.margins.items())
         violation = -sum(margin for margin in margins if margin < 0)
-        return Trial(self.count, design, evaluation.gain, violation, evaluation.figures)
+        return Trial(self.count, design, evaluation.log_objective, violation, evaluation.figures)
 
 
 def judge(problem: Problem, trial: Trial, fidelity: Fidelity) -> Trial:
@@ -69,7 +69,7 @@ def run_slsqp(
     constraint = {"type": "ineq", "fun": run.margins, "jac": lambda free: run.jacobian(free)[1:]}
     try:
         found = minimize(
-            lambda free: -run.evaluate(free).gain,
+            lambda free: -run.evaluate(free).log_objective,
             run.start,
             jac=lambda free: -run.jacobian(free)[0],
             method="SLSQP",
@@ -145,7 +145,7 @@ class _Run:
 
 
 def _pursuing(evaluation: Evaluation, pursued: str) -> Evaluation:
-    """The evaluation with one limit's margin as its gain."""
+    """The evaluation with one limit's margin as its log objective."""
     least, weights = soft_minimum(evaluation.margins[pursued], _PURSUIT_SOFTNESS)
     others = {limit: rows for limit, rows in evaluation.margins.items() if limit != pursued}
 

@@ -14,7 +14,7 @@ from solvers.search.optimize import find_optima
 from solvers.search.problem import Problem
 
 Answer = Optimum | list[Obstacle]
-_WORTH_FINISHING = 2e-3  # a gain that is more than the noise between two models
+_MIN_IMPROVEMENT = 2e-3  # an improvement that is more than the noise between two models
 _IMPROVING_PASSES = 3  # later passes only adopt designs as they are, so that the exchange ends
 
 
@@ -104,8 +104,10 @@ class Sweep:
             yield as_it_is
         if improving:
             found = replace(self.search, problem=problem).converge(trial)
-            gain_to_beat = problem.gain_of(to_beat.objective) if isinstance(to_beat, Optimum) else -np.inf
-            promising = found.feasible and found.gain > gain_to_beat + _WORTH_FINISHING
+            log_objective_to_beat = (
+                problem.log_objective_of(to_beat.objective) if isinstance(to_beat, Optimum) else -np.inf
+            )
+            promising = found.feasible and found.log_objective > log_objective_to_beat + _MIN_IMPROVEMENT
             if promising and (finished := finish(problem, found, tick, closely=True)):
                 yield finished
 

@@ -64,11 +64,11 @@ class DesignProblem(Problem):
         limits: dict[str, Limit] = {
             name: Limit(
                 value=value * kind.unit,
-                sense=Sense.AT_LEAST if name == "min_groove_width_mm" else Sense.AT_MOST,
+                sense=Sense.SIZE_AT_LEAST if name == "min_groove_width_mm" else Sense.SIZE_AT_MOST,
                 field=f"limits.{name}",
                 unit=kind.unit,
-                least_doubt=_LEAST_DOUBTS[name],
-                clearance_factor=_PRESSURE_CLEARANCE if name == "min_pressure_kpa" else 1,
+                min_error_allowance=_LEAST_DOUBTS[name],
+                safety_margin_factor=_PRESSURE_CLEARANCE if name == "min_pressure_kpa" else 1,
             )
             for name, kind in LIMIT_KINDS.items()
             if (value := getattr(request.limits, name)) is not None
@@ -88,7 +88,7 @@ class DesignProblem(Problem):
         count = min(max(bearing.groove_count, self.counts[0]), self.counts[-1])
         return Trial(count, self.within_bounds(np.array([getattr(bearing, name) for name in VARIABLES])))
 
-    def gain_of(self, objective: float) -> float:
+    def log_objective_of(self, objective: float) -> float:
         return math.asinh(objective / self._objective_unit)
 
     def screen(self, count: int, rng: np.random.Generator) -> list[Trial]:
@@ -181,7 +181,7 @@ class DesignProblem(Problem):
     def _within_reach(self, name: str, figures: Floats) -> Floats:
         """The figures of a limit, kept where their logarithms are of use."""
         limit = self.limits[name]
-        if limit.sense is Sense.AT_LEAST:
+        if limit.sense is Sense.SIZE_AT_LEAST:
             return figures
         most = _FAR_OUTSIDE if name == "max_three_sigma_ratio" else np.inf
         return limit.value * np.clip(figures / limit.value, _FAR_INSIDE, most)

@@ -58,7 +58,7 @@ def _rises_across_groove(film: SteadyFilm, pressures: Floats) -> Floats:
     """[row] ∫ ∂p/∂θ du dθ over the groove, in Pa. Over the land it is the same with the other sign."""
     rises = pressures[0, :, :, -1] - pressures[0, :, :, 0]
     along = film.mesh.along
-    return film.geometry.lengths[0, :, 0] * (rises @ (along.weights @ along.values))
+    return film.geometry.du_per_row[0, :, 0] * (rises @ (along.weights @ along.values))
 
 
 def _torque(journal: Journal, rises: Floats) -> float:
@@ -76,5 +76,5 @@ def _pumping_flow(journal: Journal, film: SteadyFilm, rises: Floats) -> float:
     Along a line of the mesh the pressure starts and ends at zero. So of ∂p/∂u, only −σ ∂p/∂θ is left.
     """
     conductance_step = film.groove_film**3 - film.land_film**3
-    sheared = rises @ film.geometry.shears[0, :, 0]
+    sheared = rises @ film.geometry.edge_slopes[0, :, 0]
     return float(journal.groove_count * conductance_step / 12 * sheared * journal.radius / journal.length)

@@ -94,9 +94,9 @@ def geometry_of(journal: Journal, mesh: PitchMesh) -> Geometry:
     return Geometry(
         pitch=journal.pitch,
         width_ratios=np.array([journal.width_ratio]),
-        lengths=np.where(below_apex, lower, upper) * spans[:, None],
-        shears=np.where(below_apex, shear, -shear),
-        areas=np.ones(below_apex.shape),
+        du_per_row=np.where(below_apex, lower, upper) * spans[:, None],
+        edge_slopes=np.where(below_apex, shear, -shear),
+        area_factors=np.ones(below_apex.shape),
     )
 
 

@@ -56,7 +56,7 @@ def share_below(mesh: PitchMesh, geometry: Geometry, pressures: Floats, threshol
     middles = (np.arange(_AREA_CELLS) + 0.5) / _AREA_CELLS
     along = mesh.along.at(middles)
     across = element(mesh.degree).at(middles)
-    areas = np.outer(side_angles(geometry), geometry.lengths[0, :, 0])
+    areas = np.outer(side_angles(geometry), geometry.du_per_row[0, :, 0])
     shares = [
         (along @ position @ across.T < threshold).mean(axis=(-2, -1))
         for position in _at_least(pressures, _AREA_POSITIONS)

@@ -15,6 +15,7 @@ from schemas.thrust import (
 )
 from schemas.thrust.analyze import DesignRequest
 from solvers.common.units import KILOPASCAL, MICROMETRE, MILLIMETRE, NEWTON_MILLIMETRE, SECONDS_PER_MINUTE
+from solvers.search.problem import Sense
 from solvers.thrust.analyses.requests import LIMIT_KINDS
 from solvers.thrust.model import notices
 from solvers.thrust.model.box import BoxSolution, Limited
@@ -30,24 +31,24 @@ def performance(
     refinement: Refinement, request: DesignRequest, limits: ThrustLimits | None
 ) -> ThrustAnalyzeResult:
     solution = refinement.solution
-    response = solution.response
+    nominal = solution.nominal
     operation = request.operation
     tilt = _tilt(refinement)
     return ThrustAnalyzeResult(
         film_um=operation.film_um or solution.film / MICROMETRE,
-        load_n=solution.operation.load or response.load[0],
-        spring_n_per_m=response.spring[0],
-        damping_n_s_per_m=response.damping[0],
-        stiffness_n_per_m=solution.stiffness[0],
+        load_n=solution.operation.load or nominal.load,
+        spring_n_per_m=nominal.spring,
+        damping_n_s_per_m=nominal.damping,
+        stiffness_n_per_m=solution.nominal.stiffness,
         excitation_hz=excitation_hz(operation),
-        torque_n_mm=response.torque[0] / NEWTON_MILLIMETRE,
+        torque_n_mm=nominal.torque / NEWTON_MILLIMETRE,
         tilt_spring_n_m_per_rad=tilt.spring,
         tilt_cross_spring_n_m_per_rad=tilt.cross_spring,
         tilt_damping_n_m_s_per_rad=tilt.damping,
         viscosity_pa_s=solution.operation.viscosity,
         min_groove_width_mm=solution.worst[Limited.GROOVE_WIDTH] / MILLIMETRE,
-        min_pressure_kpa=solution.lowest_pressures[0] / KILOPASCAL,
-        max_pressure_kpa=solution.highest_pressure / KILOPASCAL,
+        min_pressure_kpa=solution.nominal.lowest_pressure / KILOPASCAL,
+        max_pressure_kpa=solution.nominal_highest_pressure / KILOPASCAL,
         discretization_error=refinement.error,
         variation=_variation(solution, limits) if request.tolerances and solution.all_lift else None,
         constraints=list(_constraints(solution, limits)) if limits else [],
@@ -87,7 +88,7 @@ def bearing_warnings(
             "figures for the scatter. Use tighter tolerances, or change the design.",
         )
     rounding = 1e-9 * math.pi * solution.bearing.outer_radius**2 * solution.pressure_span
-    if solution.response.load[0] <= rounding or solution.response.spring[0] <= 0:
+    if solution.nominal.load <= rounding or solution.nominal.spring <= 0:
         yield Notice(
             code="unstable_film",
             detail="On this film, the load or the spring coefficient is not positive. A rotor would not "
@@ -101,7 +102,9 @@ def _tilt(refinement: Refinement) -> Tilt:
     Its matrix is complex. On the finest mesh, it would take twice the memory of all the rest, and more time.
     """
     solution = refinement.coarser if refinement.coarser.lifts else refinement.solution
-    return solve_tilt(solution.bearing, solution.operation, solution.mesh, solution.film, solution.pressure)
+    return solve_tilt(
+        solution.bearing, solution.operation, solution.mesh, solution.film, solution.nominal_pressure_field
+    )
 
 
 def _variation(solution: BoxSolution, limits: ThrustLimits | None) -> ThrustVariation:
@@ -141,7 +144,9 @@ def _constraints(solution: BoxSolution, limits: ThrustLimits) -> Iterator[Thrust
         if limit is None:
             continue
         value = solution.worst[kind.figure]
-        room = value - limit * kind.unit if name.startswith("min") else limit * kind.unit - value
+        # The limit on the pressure is negative, so a small size is a high pressure.
+        is_lower_limit = (kind.sense is Sense.SIZE_AT_LEAST) == (limit >= 0)
+        room = value - limit * kind.unit if is_lower_limit else limit * kind.unit - value
         is_known = solution.all_lift or kind.figure == Limited.GROOVE_WIDTH
         yield ThrustConstraint(
             name=name,

@@ -22,11 +22,11 @@ def predict(request: ThrustPredictRequest, progress: Progress = no_progress) -> 
         solution = refinement.solution
         figures = (
             request.operation.film_um or solution.film / MICROMETRE,
-            solution.stiffness[0],
-            solution.response.torque[0] / NEWTON_MILLIMETRE,
-            solution.response.spring[0],
-            solution.response.damping[0],
-            operation.load or solution.response.load[0],
+            solution.nominal.stiffness,
+            solution.nominal.torque / NEWTON_MILLIMETRE,
+            solution.nominal.spring,
+            solution.nominal.damping,
+            operation.load or solution.nominal.load,
         )
         return PartAnalysis(figures, list(bearing_warnings(refinement, request.operation, USUAL_ERROR)))
 

@@ -22,21 +22,23 @@ class LimitKind(NamedTuple):
     figure: Limited
     unit: float
     sense: Sense
-    least_doubt: float | None = None
-    clearance_factor: float = 1.0
+    min_error_allowance: float | None = None
+    safety_margin_factor: float = 1.0
 
 
 LIMIT_KINDS: dict[LimitName, LimitKind] = {
-    "min_film_um": LimitKind(Limited.FILM, MICROMETRE, Sense.AT_LEAST),
+    "min_film_um": LimitKind(Limited.FILM, MICROMETRE, Sense.SIZE_AT_LEAST),
     # The groove width is geometry, so no mesh can be wrong about it.
-    "min_groove_width_mm": LimitKind(Limited.GROOVE_WIDTH, MILLIMETRE, Sense.AT_LEAST, least_doubt=0.0),
-    "max_three_sigma_ratio": LimitKind(Limited.SCATTER, 1.0, Sense.AT_MOST),
-    "max_torque_n_mm": LimitKind(Limited.TORQUE, NEWTON_MILLIMETRE, Sense.AT_MOST),
+    "min_groove_width_mm": LimitKind(
+        Limited.GROOVE_WIDTH, MILLIMETRE, Sense.SIZE_AT_LEAST, min_error_allowance=0.0
+    ),
+    "max_three_sigma_ratio": LimitKind(Limited.SCATTER, 1.0, Sense.SIZE_AT_MOST),
+    "max_torque_n_mm": LimitKind(Limited.TORQUE, NEWTON_MILLIMETRE, Sense.SIZE_AT_MOST),
     # This limit is negative. The lowest pressure may lie between the points at which it is read.
     "min_pressure_kpa": LimitKind(
-        Limited.PRESSURE, KILOPASCAL, Sense.AT_MOST, least_doubt=0.02, clearance_factor=50
+        Limited.PRESSURE, KILOPASCAL, Sense.SIZE_AT_MOST, min_error_allowance=0.02, safety_margin_factor=50
     ),
-    "min_damping_n_s_per_m": LimitKind(Limited.DAMPING, 1.0, Sense.AT_LEAST),
+    "min_damping_n_s_per_m": LimitKind(Limited.DAMPING, 1.0, Sense.SIZE_AT_LEAST),
 }
 
 
@@ -61,8 +63,8 @@ def limits_in_si(limits: ThrustLimits) -> dict[str, Limit]:
             kind.sense,
             f"limits.{name}",
             kind.unit,
-            kind.least_doubt,
-            kind.clearance_factor,
+            kind.min_error_allowance,
+            kind.safety_margin_factor,
         )
         for name, kind in LIMIT_KINDS.items()
         if (value := getattr(limits, name))

@@ -87,7 +87,7 @@ def _pressure_field(solution: BoxSolution, chords: _Chords) -> Table:
     places = np.unique(np.concatenate([in_seal, chords.places(_FIELD_LINES_IN_GROOVES), from_mesh]).round(9))
     across = element(_FIELD_POINTS_ACROSS - 1).nodes
 
-    by_side = resample(mesh, solution.pressure, places, across)
+    by_side = resample(mesh, solution.nominal_pressure_field, places, across)
     pressures = np.hstack([by_side[:, 0], by_side[:, 1, 1:]])
     width_ratio = bearing.width_ratio
     from_edge = bearing.pitch * np.append(width_ratio * across, width_ratio + (1 - width_ratio) * across[1:])

@@ -19,5 +19,5 @@ def warm_up() -> None:
     model = DesignModel(problem, start, degree=2)
     model(start.design).jacobian()
     solution = solve_box(problem.bearing, problem.operation, {}, model.mesh)
-    solve_tilt(problem.bearing, problem.operation, model.mesh, solution.film, solution.pressure)
+    solve_tilt(problem.bearing, problem.operation, model.mesh, solution.film, solution.nominal_pressure_field)
     greatest_load(problem.bearing, problem.operation, model.mesh)

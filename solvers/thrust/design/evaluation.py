@@ -21,13 +21,14 @@ from solvers.thrust.model.equilibrium import conductance_ratio, reduce_model
 from solvers.thrust.model.gradients import DEPTH, FIRST_KNOT, WIDTH_RATIO, response_gradients
 from solvers.thrust.model.grooves import Shapes, log_widths, narrowest_groove
 from solvers.thrust.model.mesh import build_mesh, shape_mesh
-from solvers.thrust.model.response import Factors, Parts, Response, find_films, respond
+from solvers.thrust.model.parts import Factors, Parts
+from solvers.thrust.model.response import Response, find_films, respond
 
 STABILITY = "stability"
 _LEAST_SPRING = 0.2
 """The guard on every part's k (h + depth) / W. At 0 the film is about to collapse. A spiral has about 6."""
 STEEPNESS = "steepness"
-_MOST_SHEAR = 25.0
+_MOST_EDGE_SLOPE = 25.0
 """The guard on |r dθ/dr| at the seal radius. Steeper zigzags gain little, and meshes misjudge them."""
 
 _ROWS_PER_DEGREE = 10
@@ -72,11 +73,13 @@ class _Design:
         move = design - model.origin
         self._shapes = Shapes(
             model.shapes.seal_ratios,
-            model.shapes.spiral_shears,
+            model.shapes.spiral_slopes,
             model.shapes.width_ratios + move[WIDTH_RATIO],
             model.shapes.angle_changes + move[FIRST_KNOT:],
         )
-        self._parts = Parts(model.parts.shape, np.abs(model.parts.depth + move[DEPTH]), model.parts.viscosity)
+        self._parts = Parts(
+            model.parts.shape_index, np.abs(model.parts.depth + move[DEPTH]), model.parts.viscosity
+        )
         self._shaped = shape_mesh(model.mesh, model.bearing, self._shapes)
         ratio = max(conductance_ratio(model.film, float(design[DEPTH])), _LEAST_RATIO)
         ratios = np.full(len(self._shapes.width_ratios), ratio)
@@ -95,7 +98,10 @@ class _Design:
 
         def jacobian() -> Floats:
             slopes = shape_slopes(
-                model.mesh.pitch_mesh, self._shaped.geometry, self._modes.fields, self._shaped.bends
+                model.mesh.pitch_mesh,
+                self._shaped.geometry,
+                self._modes.fields,
+                self._shaped.edge_slope_by_knot,
             )
             gradients = response_gradients(
                 self._modes, slopes, self._shapes, model.factors, self._parts, self._response, self._state
@@ -125,7 +131,7 @@ class _Design:
                 scaled @ gradients.spring if goal.spring_only else self._stiffness_gradient(scaled, gradients)
             )
 
-        return _Criterion(np.array([goal.gain_of(objective)]), gradient)
+        return _Criterion(np.array([goal.log_objective_of(objective)]), gradient)
 
     def _limit(self, key: str) -> _Criterion:
         match key:
@@ -199,12 +205,12 @@ class _Design:
     def _pressure(self) -> _Criterion:
         """Of the part whose pressure falls lowest."""
         limit = self._goal.limits[Limited.PRESSURE]
-        lowest = np.empty(len(self._parts.shape))
+        lowest = np.empty(len(self._parts.shape_index))
         for shape, fields in enumerate(self._modes.fields):
-            own = self._parts.shape == shape
-            lowest[own] = (self._state.pressure[own] @ fields).min(axis=1)
+            own = self._parts.shape_index == shape
+            lowest[own] = (self._state.amplitude[own] @ fields).min(axis=1)
         part = int(lowest.argmin())
-        field = self._state.pressure[part] @ self._modes.fields[self._parts.shape[part]]
+        field = self._state.amplitude[part] @ self._modes.fields[self._parts.shape_index[part]]
         pressure, probe = soft_minimum(field, -_PRESSURE_SOFTNESS * limit.value)
         return _Criterion(
             np.array([limit.margin(pressure)]), lambda _: -self._probe_gradient(part, probe) / pressure
@@ -213,10 +219,10 @@ class _Design:
     def _probe_gradient(self, part: int, probe: Floats) -> Floats:
         """Of one part's pressure reading. The modes lack its adjoint, so the part is reduced again."""
         model = self._model
-        shape = self._shapes.only(self._parts.shape[part])
-        alone = self._parts.pick(np.array([part]))._replace(shape=np.zeros(1, np.int64))
+        shape = self._shapes.only(self._parts.shape_index[part])
+        alone = self._parts.pick(np.array([part]))._replace(shape_index=np.zeros(1, np.int64))
         film = self._response.film[[part]]
-        geometry, bends = shape_mesh(model.mesh, model.bearing, shape)
+        geometry, edge_slope_by_knot = shape_mesh(model.mesh, model.bearing, shape)
         modes = reduce_film(
             model.mesh.pitch_mesh,
             geometry,
@@ -226,7 +232,7 @@ class _Design:
             probe=probe,
         )
         response, state = respond(modes, shape, model.factors, alone, film)
-        slopes = shape_slopes(model.mesh.pitch_mesh, geometry, modes.fields, bends)
+        slopes = shape_slopes(model.mesh.pitch_mesh, geometry, modes.fields, edge_slope_by_knot)
         return response_gradients(modes, slopes, shape, model.factors, alone, response, state).probe
 
 
@@ -241,4 +247,4 @@ def _least_log_spacing(goal: Goal) -> float:
     """The least ln(r / sqrt(1 + (r θ′)²)) allowed. It leaves some room around the request's own grooves."""
     own = goal.bearing_of(1, goal.within_bounds(design_of(goal.bearing)))
     spacing = narrowest_groove(own) / (own.outer_radius * own.pitch * own.width_ratio)
-    return math.log(min(own.seal_ratio / _MOST_SHEAR, spacing / 1.5))
+    return math.log(min(own.seal_ratio / _MOST_EDGE_SLOPE, spacing / 1.5))

@@ -53,7 +53,7 @@ class Goal(Problem):
         """Far below any useful stiffness. asinh of their ratio is a logarithm that allows k = 0."""
         return float(0.1 * self.load / (self.least_film + self.high[DEPTH]))
 
-    def gain_of(self, objective: float) -> float:
+    def log_objective_of(self, objective: float) -> float:
         return math.asinh(objective / self.stiffness_unit)
 
     def bearing_of(self, count: int, design: Floats) -> Bearing:
@@ -66,14 +66,14 @@ class Goal(Problem):
             angle_changes=tuple(angle_changes),
         )
 
-    def shears(self, designs: Floats) -> Floats:
+    def edge_slopes(self, designs: Floats) -> Floats:
         """The mean r dθ/dr [..., knot] of the edge up to each knot. A negative one pumps inward."""
         changes = np.diff(designs[..., FIRST_KNOT:], prepend=0)
         return changes / self._log_radius_steps - 1 / math.tan(self.bearing.spiral_angle)
 
-    def with_shears(self, designs: Floats, shears: Floats) -> Floats:
-        """The designs with the angle changes that give these shears, as far as the bounds allow."""
-        changes = (shears + 1 / math.tan(self.bearing.spiral_angle)) * self._log_radius_steps
+    def with_edge_slopes(self, designs: Floats, edge_slopes: Floats) -> Floats:
+        """The designs with the angle changes that give these edge slopes, as far as the bounds allow."""
+        changes = (edge_slopes + 1 / math.tan(self.bearing.spiral_angle)) * self._log_radius_steps
         return self.within_bounds(
             np.concatenate([designs[..., :FIRST_KNOT], np.cumsum(changes, axis=-1)], axis=-1)
         )

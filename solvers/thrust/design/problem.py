@@ -25,9 +25,9 @@ _DEGREES = {Fidelity.RACE: 5, Fidelity.SEARCH: 6, Fidelity.FINISH: 7}
 # Changes that matter about equally, whatever the bearing's size.
 _LOG_DEPTH_UNIT = 0.5
 _WIDTH_RATIO_UNIT = 0.25
-_SHEAR_UNIT = 4.0
+_EDGE_SLOPE_UNIT = 4.0
 _WIDTH_CLASSES = (0.4, 0.65)  # they part narrow, middle and wide grooves, which lead to different optima
-_SHEAR_SHAKE = 0.8  # the deviation of asinh(shear) in a random variant
+_EDGE_SLOPE_SHAKE = 0.8  # the deviation of asinh(edge_slope) in a random variant
 _SIZE_SHAKE = 0.3  # and of the logarithms of the depth and the width ratio
 
 
@@ -35,7 +35,7 @@ _SIZE_SHAKE = 0.3  # and of the logarithms of the depth and the width ratio
 class GrooveProblem(Goal):
     """Its local optima differ mostly in which stretches of the groove pump inward, and in its width."""
 
-    retreat: ClassVar[Mapping[str, float]] = {Limited.FILM: 0.05, STABILITY: 0.3}
+    extra_margins_required: ClassVar[Mapping[str, float]] = {Limited.FILM: 0.05, STABILITY: 0.3}
 
     def own_design(self) -> Trial:
         """The request's bearing as a start, so that a search can improve a design that is already good."""
@@ -56,21 +56,23 @@ class GrooveProblem(Goal):
         return map(self._verification, itertools.chain([reported], series))
 
     def traits(self, designs: Floats) -> Floats:
-        return np.column_stack([np.log(designs[:, :FIRST_KNOT]), np.arcsinh(self.shears(designs)) / 2])
+        return np.column_stack([np.log(designs[:, :FIRST_KNOT]), np.arcsinh(self.edge_slopes(designs)) / 2])
 
     def families(self, designs: Floats) -> list[Hashable]:
-        marks = np.column_stack([self.shears(designs) > 0, designs[:, [WIDTH_RATIO]] > _WIDTH_CLASSES])
+        marks = np.column_stack([self.edge_slopes(designs) > 0, designs[:, [WIDTH_RATIO]] > _WIDTH_CLASSES])
         return (marks @ 2 ** np.arange(marks.shape[1])).tolist()
 
-    def variants(self, design: Floats, shakes: int, rng: np.random.Generator) -> Floats:
+    def variants(self, design: Floats, random_start_count: int, rng: np.random.Generator) -> Floats:
         """The design with each stretch of its groove reversed in turn, and then shaken at random."""
-        shears = self.shears(design)
-        knots = len(shears)
-        reversed_in_turn = shears * (1 - 2 * np.eye(knots))
-        shaken = np.sinh(np.arcsinh(shears) + rng.normal(0, _SHEAR_SHAKE, (shakes, knots)))
-        designs = np.tile(design, (knots + shakes, 1))
-        designs[knots:, :FIRST_KNOT] *= np.exp(rng.normal(0, _SIZE_SHAKE, (shakes, FIRST_KNOT)))
-        return self.with_shears(designs, np.vstack([reversed_in_turn, shaken]))
+        edge_slopes = self.edge_slopes(design)
+        knots = len(edge_slopes)
+        reversed_in_turn = edge_slopes * (1 - 2 * np.eye(knots))
+        shaken = np.sinh(
+            np.arcsinh(edge_slopes) + rng.normal(0, _EDGE_SLOPE_SHAKE, (random_start_count, knots))
+        )
+        designs = np.tile(design, (knots + random_start_count, 1))
+        designs[knots:, :FIRST_KNOT] *= np.exp(rng.normal(0, _SIZE_SHAKE, (random_start_count, FIRST_KNOT)))
+        return self.with_edge_slopes(designs, np.vstack([reversed_in_turn, shaken]))
 
     def _verification(self, refinement: Refinement) -> Verification | None:
         solution = refinement.solution
@@ -82,14 +84,14 @@ class GrooveProblem(Goal):
             worst=solution.worst,
             coarser_worst=refinement.coarser.worst if refinement.coarser.all_lift else None,
             error=refinement.error,
-            figures={FILM: solution.film, TORQUE: float(solution.response.torque[0])},
+            figures={FILM: solution.film, TORQUE: solution.nominal.torque},
         )
 
 
 def design_variables(bearing: Bearing, low: Floats, high: Floats) -> tuple[Variable, ...]:
     """The variables of a design, between two designs that are its bounds."""
     knots = len(bearing.angle_changes)
-    knot_unit = -_SHEAR_UNIT * math.log(bearing.seal_ratio) / knots
+    knot_unit = -_EDGE_SLOPE_UNIT * math.log(bearing.seal_ratio) / knots
     units = [_LOG_DEPTH_UNIT, _WIDTH_RATIO_UNIT, *[knot_unit] * knots]
     return tuple(
         Variable(float(low[index]), float(high[index]), unit, logarithmic=index == DEPTH)

@@ -13,7 +13,8 @@ from solvers.thrust.model.equilibrium import conductance_ratio, reduce_model
 from solvers.thrust.model.gradients import DEPTH, FIRST_KNOT, WIDTH_RATIO
 from solvers.thrust.model.grooves import Shapes, log_widths
 from solvers.thrust.model.mesh import build_mesh, shape_mesh
-from solvers.thrust.model.response import Factors, Parts, find_films, respond
+from solvers.thrust.model.parts import Factors, Parts
+from solvers.thrust.model.response import find_films, respond
 
 # Screening only has to order the designs roughly, so all of these favour speed.
 _DESIGNS = 128
@@ -22,7 +23,7 @@ _DEGREE = 3
 _ROWS_PER_DEGREE = 5
 _LANCZOS_STEPS = 2
 _TYPICAL_SPIRAL_ANGLE = math.radians(8)  # all designs share the mesh of this spiral
-_MOST_SHEAR = 20.0
+_MOST_EDGE_SLOPE = 20.0
 _INWARD_SHARE = 0.6  # of the stretches between two knots
 
 
@@ -46,7 +47,7 @@ def screen(goal: Goal, count: int, rng: np.random.Generator) -> list[Trial]:
     response, _ = respond(modes, shapes, factors, parts, find_films(modes, factors, parts, np.inf))
 
     objectives = response.spring if goal.spring_only else response.stiffness(goal.operation.frequency)
-    gains = np.arcsinh(objectives / goal.stiffness_unit)
+    log_objectives = np.arcsinh(objectives / goal.stiffness_unit)
     figures: dict[str, Floats] = {
         Limited.FILM: response.film,
         Limited.GROOVE_WIDTH: bearing.outer_radius
@@ -58,22 +59,25 @@ def screen(goal: Goal, count: int, rng: np.random.Generator) -> list[Trial]:
     for key, limit in goal.limits.items():
         if key in figures:
             violations += np.log(np.maximum((limit.value / figures[key]) ** int(limit.sense), 1))
-    rows = zip(designs, gains.tolist(), violations.tolist(), response.film.tolist(), strict=True)
-    return [Trial(count, design, gain, violation, {FILM: film}) for design, gain, violation, film in rows]
+    rows = zip(designs, log_objectives.tolist(), violations.tolist(), response.film.tolist(), strict=True)
+    return [
+        Trial(count, design, log_objective, violation, {FILM: film})
+        for design, log_objective, violation, film in rows
+    ]
 
 
 def _draw(goal: Goal, count: int, rng: np.random.Generator) -> Floats:
-    """Most designs are drawn by their shears. Angle changes drawn over wide bounds give only zigzags."""
+    """Most designs are drawn by their edge slopes. Angle changes drawn over wide bounds give only zigzags."""
     bearing = goal.bearing
     designs = rng.uniform(goal.low, goal.high, (_DESIGNS, len(goal.low)))
     designs[:, DEPTH] = goal.low[DEPTH] * (goal.high[DEPTH] / goal.low[DEPTH]) ** rng.random(_DESIGNS)
-    most_shear = np.full(_DESIGNS, _MOST_SHEAR)
+    most_edge_slope = np.full(_DESIGNS, _MOST_EDGE_SLOPE)
     if least_width := goal.limits.get(Limited.GROOVE_WIDTH):
         middle_pitch = math.pi * bearing.outer_radius * (1 + bearing.seal_ratio) / count
         room = designs[:, WIDTH_RATIO] * middle_pitch / least_width.value
-        most_shear = np.minimum(np.sqrt(np.maximum(room**2 - 1, 0.1)), most_shear)
+        most_edge_slope = np.minimum(np.sqrt(np.maximum(room**2 - 1, 0.1)), most_edge_slope)
     size = (_DESIGNS, len(bearing.angle_changes))
-    shears = most_shear[:, None] * rng.uniform(0.3, 1, (_DESIGNS, 1)) * rng.uniform(0.2, 1, size)
-    shears *= rng.choice([-1, 1], size, p=[_INWARD_SHARE, 1 - _INWARD_SHARE])
-    designs[_UNIFORM_DESIGNS:] = goal.with_shears(designs, shears)[_UNIFORM_DESIGNS:]
+    edge_slopes = most_edge_slope[:, None] * rng.uniform(0.3, 1, (_DESIGNS, 1)) * rng.uniform(0.2, 1, size)
+    edge_slopes *= rng.choice([-1, 1], size, p=[_INWARD_SHARE, 1 - _INWARD_SHARE])
+    designs[_UNIFORM_DESIGNS:] = goal.with_edge_slopes(designs, edge_slopes)[_UNIFORM_DESIGNS:]
     return designs

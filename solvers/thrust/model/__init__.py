@@ -6,6 +6,7 @@ An analysis goes down this list:
     box          solve the nominal part and the parts of its tolerance box, on one mesh
     equilibrium  find the film that carries the load, and reduce the Reynolds equation near that film
     response     load, spring, damping and torque from the reduced equation
+    parts        the inputs of that response
     mesh         the rows of elements, and the grooves' geometry on them
     grooves      the groove's edge and its width
     bearing      the dimensions, and how the bearing runs

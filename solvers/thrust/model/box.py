@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from solvers.common.quadrature import SparseGrid, sparse_grid
 from solvers.common.reporter import Tick, no_tick
 from solvers.film.fields import pressure_range
 from solvers.thrust.model.bearing import Bearing, Operation
-from solvers.thrust.model.equilibrium import FIRST_RATIO, conductance_ratio, solve_equilibrium
+from solvers.thrust.model.equilibrium import FIRST_CONDUCTANCE_RATIO, conductance_ratio, solve_equilibrium
 from solvers.thrust.model.grooves import Shapes, narrowest_groove
 from solvers.thrust.model.mesh import ThrustMesh
-from solvers.thrust.model.response import Parts, Response
+from solvers.thrust.model.parts import Parts
+from solvers.thrust.model.response import Response
 
 Tolerances = Mapping[str, float]
 """± values above zero, in SI units, by the field of `Bearing` or `Operation` that they are on."""
@@ -36,6 +38,17 @@ class Limited(StrEnum):
     DAMPING = "damping"
 
 
+class Nominal(NamedTuple):
+    """The figures of the nominal part, in SI units."""
+
+    load: float
+    spring: float
+    damping: float
+    stiffness: float
+    torque: float
+    lowest_pressure: float
+
+
 @dataclass(frozen=True)
 class BoxSolution:
     """Every sample of the box on one mesh. The nominal part is the first.
@@ -45,10 +58,11 @@ class BoxSolution:
         operation: How it runs.
         mesh: The mesh.
         grid: Where the box is sampled.
-        response: [sample] NaN where no film carries the load.
+        response: [sample] NaN where no film carries the load. Once one part has none, the samples of other
+            shapes are not solved: they have NaN too, and zero pressure.
         lowest_pressures: [sample] gauge, in Pa.
-        highest_pressure: Of the nominal part.
-        pressure: [node] of the nominal part.
+        nominal_highest_pressure: Gauge, in Pa.
+        nominal_pressure_field: [node] gauge, in Pa.
     """
 
     bearing: Bearing
@@ -57,8 +71,20 @@ class BoxSolution:
     grid: SparseGrid
     response: Response
     lowest_pressures: Floats
-    highest_pressure: float
-    pressure: Floats
+    nominal_highest_pressure: float
+    nominal_pressure_field: Floats
+
+    @cached_property
+    def nominal(self) -> Nominal:
+        response = self.response
+        return Nominal(
+            load=float(response.load[0]),
+            spring=float(response.spring[0]),
+            damping=float(response.damping[0]),
+            stiffness=float(self.stiffness[0]),
+            torque=float(response.torque[0]),
+            lowest_pressure=float(self.lowest_pressures[0]),
+        )
 
     @property
     def film(self) -> float:
@@ -76,11 +102,13 @@ class BoxSolution:
     @property
     def conductance_ratio(self) -> float:
         """Where to start looking for the film of a similar bearing."""
-        return conductance_ratio(self.film, self.bearing.groove_depth) if self.lifts else FIRST_RATIO
+        return (
+            conductance_ratio(self.film, self.bearing.groove_depth) if self.lifts else FIRST_CONDUCTANCE_RATIO
+        )
 
     @property
     def pressure_span(self) -> float:
-        return self.highest_pressure - float(self.lowest_pressures[0])
+        return self.nominal_highest_pressure - self.nominal.lowest_pressure
 
     @cached_property
     def stiffness(self) -> Floats:
@@ -120,7 +148,7 @@ def sample_box(
     firsts = grid.group_samples
     shapes = Shapes(
         seal_ratios=bearing.seal_ratio + departures("seal_ratio")[firsts],
-        spiral_shears=-1 / np.tan(bearing.spiral_angle + departures("spiral_angle")[firsts]),
+        spiral_slopes=-1 / np.tan(bearing.spiral_angle + departures("spiral_angle")[firsts]),
         width_ratios=bearing.width_ratio + departures("width_ratio")[firsts],
         angle_changes=np.array([bearing.angle_changes] * len(firsts), float),
     )
@@ -133,15 +161,19 @@ def solve_box(
     operation: Operation,
     tolerances: Tolerances,
     mesh: ThrustMesh,
-    first_ratio: float = FIRST_RATIO,
+    first_ratio: float = FIRST_CONDUCTANCE_RATIO,
     tick: Tick = no_tick,
 ) -> BoxSolution:
     """Solve every sample. `first_ratio` is the conductance ratio at which to start looking for the film."""
     grid = tolerance_grid(tolerances, fine=True)
     shapes, parts = sample_box(bearing, operation, tolerances, grid)
-    parts = parts._replace(shape=np.zeros_like(parts.shape))  # one shape at a time keeps the memory flat
+    parts = parts._replace(
+        shape_index=np.zeros_like(parts.shape_index)
+    )  # one shape at a time keeps the memory flat
     figures = np.full((len(Response._fields), len(grid.points)), np.nan)
     lowest = np.zeros(len(grid.points))
+    nominal_field = np.zeros(mesh.pitch_mesh.node_count)
+    nominal_highest = 0.0
     for group in range(len(grid.group_samples)):
         own = grid.group_of == group
         found = solve_equilibrium(
@@ -150,12 +182,12 @@ def solve_box(
         extremes = pressure_range(mesh.pitch_mesh, found.pressures)
         figures[:, own] = found.response
         lowest[own] = extremes.lowest
-        if group == 0:  # the solution's arrays are views, so the later groups fill them too
-            highest = float(extremes.highest[0])
-            solution = BoxSolution(
-                bearing, operation, mesh, grid, Response(*figures), lowest, highest, found.pressures[0]
-            )
-            first_ratio = solution.conductance_ratio
+        if group == 0:  # its first part is the nominal one
+            nominal_field = found.pressures[0]
+            nominal_highest = float(extremes.highest[0])
+            first_ratio = conductance_ratio(float(found.response.film[0]), bearing.groove_depth)
         if np.isnan(found.response.film).any():  # there are no statistics once one part sinks
             break
-    return solution
+    return BoxSolution(
+        bearing, operation, mesh, grid, Response(*figures), lowest, nominal_highest, nominal_field
+    )

@@ -15,23 +15,16 @@ from solvers.film.reduction import Modes, reduce_film
 from solvers.thrust.model.bearing import Bearing, Operation
 from solvers.thrust.model.grooves import Shapes
 from solvers.thrust.model.mesh import ThrustMesh, shape_mesh
-from solvers.thrust.model.response import (
-    THINNEST_FILM,
-    Factors,
-    Parts,
-    Response,
-    film_at_ratio,
-    find_films,
-    respond,
-)
+from solvers.thrust.model.parts import Factors, Parts
+from solvers.thrust.model.response import THINNEST_FILM, Response, film_at_ratio, find_films, respond
 
-FIRST_RATIO = 1 / 8
+FIRST_CONDUCTANCE_RATIO = 1 / 8
 """The conductance ratio of a film as thick as the groove is deep. Modes made there see every thicker film."""
 LANCZOS_STEPS = 4
-TRUSTED = 2.0
+ACCURATE_RATIO_FACTOR = 2.0
 """The modes' figures are used within this factor of their conductance ratio."""
-_REACH = 12.0  # within this factor, the modes are good enough to look for a film
-_NEXT_RANGE = _REACH**1.8  # less than the square, so that two ranges overlap
+_SEARCH_RATIO_FACTOR = 12.0  # within this factor, the modes are good enough to look for a film
+_NEXT_RANGE = _SEARCH_RATIO_FACTOR**1.8  # less than the square, so that no film falls between two ranges
 _MOST_REDUCTIONS = 30  # for one part
 _FILMS_PER_RANGE = 64
 
@@ -70,7 +63,7 @@ def solve_equilibrium(
     mesh: ThrustMesh,
     shape: Shapes,
     parts: Parts,
-    first_ratio: float = FIRST_RATIO,
+    first_ratio: float = FIRST_CONDUCTANCE_RATIO,
     tick: Tick = no_tick,
 ) -> Equilibrium:
     """Put parts of one shape on their films. Parts whose films are near each other share a factorization.
@@ -97,21 +90,29 @@ def solve_equilibrium(
     pending = np.arange(count)
     for _ in range(_MOST_REDUCTIONS * count):
         tick()
-        leader = pending[0]
+        leader = pending[0]  # the equation is reduced at the guess of the first pending part
         some = parts.pick(pending)
         modes = reduce_model(mesh, geometry, operation, guesses[[leader]])
-        films = find_films(modes, factors, some, _REACH) if given_films is None else given_films[pending]
+        films = (
+            find_films(modes, factors, some, _SEARCH_RATIO_FACTOR)
+            if given_films is None
+            else given_films[pending]
+        )
         ratios = conductance_ratio(films, some.depth)
-        done = np.abs(np.log(ratios / guesses[leader])) <= np.log(TRUSTED)
-        response, state = respond(modes, shape, factors, some.pick(done), films[done])
-        figures[:, pending[done]] = response
-        pressures[pending[done]] = state.pressure @ modes.fields[0]
-        if np.isnan(films[0]):  # look among thinner films, until the faces touch
-            done[0] = film_at_ratio(guesses[leader] / _REACH, some.depth[0]) <= THINNEST_FILM
+        settled = np.abs(np.log(ratios / guesses[leader])) <= np.log(ACCURATE_RATIO_FACTOR)
+        response, state = respond(modes, shape, factors, some.pick(settled), films[settled])
+        figures[:, pending[settled]] = response
+        pressures[pending[settled]] = state.amplitude @ modes.fields[0]
+        pending = pending[~settled]
+
+        leader_ratio = ratios[0]
+        if np.isnan(leader_ratio):  # no film within this range carries the load, so try thinner ones
+            thinnest_tried = film_at_ratio(guesses[leader] / _SEARCH_RATIO_FACTOR, parts.depth[leader])
+            if thinnest_tried <= THINNEST_FILM:  # the faces touch, and the leader keeps its NaN figures
+                pending = pending[pending != leader]
             guesses[leader] /= _NEXT_RANGE
         else:
-            guesses[leader] = ratios[0]
-        pending = pending[~done]
+            guesses[leader] = leader_ratio
         if not len(pending):
             break
     return Equilibrium(Response(*figures), pressures)
@@ -125,11 +126,13 @@ def greatest_load(
     geometry = shape_mesh(mesh, bearing, shape).geometry
     parts = Parts.of(bearing, operation, _FILMS_PER_RANGE)
     greatest = GreatestLoad(0.0, THINNEST_FILM)
-    ratio = FIRST_RATIO
+    ratio = FIRST_CONDUCTANCE_RATIO
     while True:
         tick()
-        thin = max(film_at_ratio(ratio / _REACH, bearing.groove_depth), THINNEST_FILM)
-        thick = max(film_at_ratio(min(ratio * _REACH, 0.9), bearing.groove_depth), THINNEST_FILM)
+        thin = max(film_at_ratio(ratio / _SEARCH_RATIO_FACTOR, bearing.groove_depth), THINNEST_FILM)
+        thick = max(
+            film_at_ratio(min(ratio * _SEARCH_RATIO_FACTOR, 0.9), bearing.groove_depth), THINNEST_FILM
+        )
         films = np.geomspace(thin, thick, _FILMS_PER_RANGE)
         modes = reduce_model(mesh, geometry, operation, np.array([ratio]), 2 * LANCZOS_STEPS)
         response, _ = respond(modes, shape, Factors.of(bearing, operation), parts, films)
@@ -137,4 +140,4 @@ def greatest_load(
         greatest = max(greatest, GreatestLoad(float(response.load[best]), float(films[best])))
         if thin == THINNEST_FILM:
             return greatest
-        ratio /= _REACH**2
+        ratio /= _SEARCH_RATIO_FACTOR**2  # no root is sought here, so the ranges need not overlap

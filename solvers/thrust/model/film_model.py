@@ -22,7 +22,7 @@ from solvers.thrust.model import notices
 from solvers.thrust.model.bearing import Bearing, Operation
 from solvers.thrust.model.box import BoxSolution, solve_box
 from solvers.thrust.model.equilibrium import (
-    TRUSTED,
+    ACCURATE_RATIO_FACTOR,
     GreatestLoad,
     conductance_ratio,
     greatest_load,
@@ -31,12 +31,13 @@ from solvers.thrust.model.equilibrium import (
 )
 from solvers.thrust.model.grooves import Shapes
 from solvers.thrust.model.mesh import ThrustMesh, mesh_series, shape_mesh
+from solvers.thrust.model.parts import Factors, Parts
 from solvers.thrust.model.refinement import Refinement, compare
-from solvers.thrust.model.response import Factors, Parts, Response, respond
+from solvers.thrust.model.response import Response, respond
 from solvers.thrust.model.tilt import Tilt, solve_tilt
 
 _STEPS = 6  # the figures of two neighbouring reductions then meet to about nine digits
-_RANGE = TRUSTED**2  # of conductance ratios that one reduction serves
+_RANGE = ACCURATE_RATIO_FACTOR**2  # of conductance ratios that one reduction serves
 
 
 class Performance(NamedTuple):
@@ -88,7 +89,7 @@ class FilmModel:
         response, state = respond(
             modes, Shapes.of(self.bearing), factors, Parts.of(self.bearing, operation), films
         )
-        pressures = state.pressure @ modes.fields[0]
+        pressures = state.amplitude @ modes.fields[0]
         extremes = pressure_range(self.mesh.pitch_mesh, pressures)
         tilt = solve_tilt(self.bearing, operation, self.mesh, float(film), pressures[0])
         return Performance(
@@ -164,7 +165,11 @@ class _Level(NamedTuple):
     @classmethod
     def of(cls, solution: BoxSolution) -> "_Level":
         tilt = solve_tilt(
-            solution.bearing, solution.operation, solution.mesh, solution.film, solution.pressure
+            solution.bearing,
+            solution.operation,
+            solution.mesh,
+            solution.film,
+            solution.nominal_pressure_field,
         )
         return cls(solution, tilt)
 

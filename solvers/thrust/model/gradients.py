@@ -13,7 +13,8 @@ from solvers.common.compiled import kernel
 from solvers.film.reduction import Modes
 from solvers.film.slopes import ShapeSlopes
 from solvers.thrust.model.grooves import Shapes
-from solvers.thrust.model.response import Factors, ModalState, Parts, Response
+from solvers.thrust.model.parts import Factors, Parts
+from solvers.thrust.model.response import ModalState, Response
 
 DEPTH = 0
 WIDTH_RATIO = 1
@@ -55,8 +56,8 @@ def _gradients(
     state: ModalState,
 ) -> Floats:
     variables = 1 + slopes.groove.shape[1]
-    gradients = np.empty((_PROBE + 1, len(parts.shape), variables))
-    for part in range(len(parts.shape)):
+    gradients = np.empty((_PROBE + 1, len(parts.shape_index), variables))
+    for part in range(len(parts.shape_index)):
         film = response.film[part]
         spring = response.spring[part] + state.contact_spring[part]
         by_film = _changes(
@@ -86,66 +87,71 @@ def _changes(
     move: _Move,
 ) -> tuple[float, float, float, float, float, float]:
     """How one part's figures change for a move, in the order of `Response`."""
-    shape = parts.shape[part]
+    shape = parts.shape_index[part]
     depth = parts.depth[part]
     viscosity = parts.viscosity[part]
     deep = film + depth
     deep_change = move.film + move.depth
-    count = modes.groove.shape[1]
+    count = modes.groove_diagonal.shape[1]
     load = spring = damping = pumping = probe = 0.0
     for i in range(count):
         conductance = state.conductance[part, i]
-        pressure = state.pressure[part, i]
-        pressure_slope = state.pressure_slope[part, i]
+        amplitude = state.amplitude[part, i]
+        amplitude_slope = state.amplitude_slope[part, i]
         squeeze = modes.squeeze[shape, i]
         pump = modes.pump[shape, i]
         adjoint = squeeze / conductance
 
         # The residuals of the groove's and of the land's equation, before their factors H³ and h³.
-        centrifugal = factors.centrifugal * modes.centrifugal[shape, i]
-        in_groove = centrifugal - modes.groove[shape, i] * pressure
-        on_land = -2 * factors.centrifugal * squeeze - centrifugal - modes.land[shape, i] * pressure
-        conductance_change = 3 * (
-            deep**2 * deep_change * modes.groove[shape, i] + film**2 * move.film * modes.land[shape, i]
+        centrifugal = factors.centrifugal_factor * modes.centrifugal[shape, i]
+        in_groove = centrifugal - modes.groove_diagonal[shape, i] * amplitude
+        on_land = (
+            -2 * factors.centrifugal_factor * squeeze
+            - centrifugal
+            - modes.land_diagonal[shape, i] * amplitude
         )
-        change_times_slope = conductance_change * pressure_slope
+        conductance_change = 3 * (
+            deep**2 * deep_change * modes.groove_diagonal[shape, i]
+            + film**2 * move.film * modes.land_diagonal[shape, i]
+        )
+        change_times_slope = conductance_change * amplitude_slope
         change_times_adjoint = conductance_change * adjoint
 
         # What a change of shape adds to them. Its matrices are not diagonal.
         squeeze_change = groove_change = land_change = 0.0
         if move.shape_variable != _SAME_SHAPE:
             squeeze_change = slopes.squeeze[shape, move.shape_variable, i]
-            groove_change = factors.centrifugal * slopes.centrifugal[shape, move.shape_variable, i]
-            land_change = -2 * factors.centrifugal * squeeze_change - groove_change
+            groove_change = factors.centrifugal_factor * slopes.centrifugal[shape, move.shape_variable, i]
+            land_change = -2 * factors.centrifugal_factor * squeeze_change - groove_change
             for j in range(count):
                 of_groove = slopes.groove[shape, move.shape_variable, i, j]
                 of_land = slopes.land[shape, move.shape_variable, i, j]
-                groove_change -= of_groove * state.pressure[part, j]
-                land_change -= of_land * state.pressure[part, j]
+                groove_change -= of_groove * state.amplitude[part, j]
+                land_change -= of_land * state.amplitude[part, j]
                 entry = deep**3 * of_groove + film**3 * of_land
-                change_times_slope += entry * state.pressure_slope[part, j]
+                change_times_slope += entry * state.amplitude_slope[part, j]
                 change_times_adjoint += entry * modes.squeeze[shape, j] / state.conductance[part, j]
 
         residual = deep**2 * (deep * groove_change + 3 * deep_change * in_groove)
         residual += film**2 * (film * land_change + 3 * move.film * on_land)
         residual_slope = 3 * deep * (deep * groove_change + 2 * deep_change * in_groove)
         residual_slope += 3 * film * (film * land_change + 2 * move.film * on_land)
-        pressure_change = (residual + factors.drag * viscosity * move.depth * pump) / conductance
+        amplitude_change = (residual + factors.drag_factor * viscosity * move.depth * pump) / conductance
         slope_residual = (
-            residual_slope - change_times_slope - state.conductance_slope[part, i] * pressure_change
+            residual_slope - change_times_slope - state.conductance_slope[part, i] * amplitude_change
         )
 
-        load += squeeze_change * pressure + squeeze * pressure_change
-        spring -= squeeze_change * pressure_slope + adjoint * slope_residual
-        damping += factors.squeeze * viscosity * adjoint * (2 * squeeze_change - change_times_adjoint)
-        pumping += pump / 2 * (move.depth * pressure + depth * pressure_change)
-        probe += modes.probe[shape, i] * pressure_change
+        load += squeeze_change * amplitude + squeeze * amplitude_change
+        spring -= squeeze_change * amplitude_slope + adjoint * slope_residual
+        damping += factors.squeeze_factor * viscosity * adjoint * (2 * squeeze_change - change_times_adjoint)
+        pumping += pump / 2 * (move.depth * amplitude + depth * amplitude_change)
+        probe += modes.probe[shape, i] * amplitude_change
 
     band = 1 - shapes.seal_ratios[shape] ** 4
     groove_share = shapes.width_ratios[shape] * band
     land_share = 1 - factors.inner_ratio**4 - groove_share
-    shear = -groove_share * deep_change / deep**2 - land_share * move.film / film**2
+    couette = -groove_share * deep_change / deep**2 - land_share * move.film / film**2
     if move.shape_variable == 0:  # the width ratio
-        shear += band * (1 / deep - 1 / film)
-    torque = factors.shear * viscosity * shear + factors.area * pumping
+        couette += band * (1 / deep - 1 / film)
+    torque = factors.couette_torque * viscosity * couette + factors.area * pumping
     return move.film, factors.area * load, factors.area * spring, factors.area * damping, torque, probe

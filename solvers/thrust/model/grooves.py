@@ -25,13 +25,13 @@ class Shapes(NamedTuple):
 
     Attributes:
         seal_ratios: [shape].
-        spiral_shears: [shape] r dθ/dr of the unbent spiral, which is −cot β.
+        spiral_slopes: [shape] r dθ/dr of the unbent spiral, which is −cot β.
         width_ratios: [shape].
         angle_changes: [shape, knot] in radians.
     """
 
     seal_ratios: Floats
-    spiral_shears: Floats
+    spiral_slopes: Floats
     width_ratios: Floats
     angle_changes: Floats
 
@@ -110,12 +110,14 @@ def _log_widths(shapes: Shapes, places: Floats, spline_slopes: Floats) -> tuple[
             narrowest = 0
             for point in range(places.shape[1]):
                 radius = shapes.seal_ratios[shape] / band + places[half, point]  # in widths of the band
-                shear = shapes.spiral_shears[shape]
+                edge_slope = shapes.spiral_slopes[shape]
                 for knot in range(knots):
-                    shear += radius * spline_slopes[half, point, knot] * shapes.angle_changes[shape, knot]
-                if 1 + shear**2 > most_crowded * radius**2:
-                    most_crowded = (1 + shear**2) / radius**2
-                    by_slope = -shear * radius / (1 + shear**2)
+                    edge_slope += (
+                        radius * spline_slopes[half, point, knot] * shapes.angle_changes[shape, knot]
+                    )
+                if 1 + edge_slope**2 > most_crowded * radius**2:
+                    most_crowded = (1 + edge_slope**2) / radius**2
+                    by_slope = -edge_slope * radius / (1 + edge_slope**2)
                     narrowest = point
             least[shape, half] = np.log(shapes.width_ratios[shape] * band / np.sqrt(most_crowded))
             for knot in range(knots):

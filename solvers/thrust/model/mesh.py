@@ -34,10 +34,10 @@ class ThrustMesh(NamedTuple):
 
 
 class ShapedMesh(NamedTuple):
-    """Some shapes on a mesh. `bends` [shape, knot, row, point] is the shear's derivative by each knot."""
+    """Some shapes on a mesh, and the derivative [shape, knot, row, point] of the edge slope by each knot."""
 
     geometry: Geometry
-    bends: Floats
+    edge_slope_by_knot: Floats
 
 
 def build_mesh(bearing: Bearing, degree: int, rows_per_degree: int = _ROWS_PER_DEGREE) -> ThrustMesh:
@@ -53,10 +53,13 @@ def mesh_series(bearing: Bearing) -> Iterator[ThrustMesh]:
 def shape_mesh(mesh: ThrustMesh, bearing: Bearing, shapes: Shapes) -> ShapedMesh:
     """The geometry of these shapes, with the bearing's bore and pitch."""
     rows = mesh.pitch_mesh
-    lengths, shears, areas, bends = _measure(
+    du_per_row, edge_slopes, area_factors, edge_slope_by_knot = _geometry_at_gauss_points(
         rows.vertices, rows.points, mesh.spline_slopes, bearing.inner_ratio, shapes
     )
-    return ShapedMesh(Geometry(bearing.pitch, shapes.width_ratios, lengths, shears, areas), bends)
+    return ShapedMesh(
+        Geometry(bearing.pitch, shapes.width_ratios, du_per_row, edge_slopes, area_factors),
+        edge_slope_by_knot,
+    )
 
 
 def _build_rows(bearing: Bearing, degree: int, rows_per_degree: int = _ROWS_PER_DEGREE) -> PitchMesh:
@@ -79,15 +82,15 @@ def _groove_density(bearing: Bearing, degree: int, corner: float) -> Floats:
     """Rows per unit of place, at `PLACES` from the seal radius to the rim."""
     radii = bearing.seal_ratio / (1 - bearing.seal_ratio) + PLACES  # in widths of the grooved band
     slope, curvature = _spline_derivatives(len(bearing.angle_changes)) @ bearing.angle_changes
-    shear = radii * slope - 1 / math.tan(bearing.spiral_angle)
-    stretch = np.hypot(1, shear)  # the edge's length for each unit of ln r
+    edge_slope = radii * slope - 1 / math.tan(bearing.spiral_angle)
+    stretch = np.hypot(1, edge_slope)  # the edge's length for each unit of ln r
     outward = np.log(radii / radii[0])
     span = outward[-1]
 
     corners = 1 / (outward + corner / stretch[0]) + 1 / (span - outward + corner / stretch[-1])
     bending = np.abs(radii * (slope + radii * curvature)) / stretch
     # The ends and the turns of a groove send ripples straight across the grooves, at a slant to the mesh.
-    turns = outward[1:][shear[1:] * shear[:-1] < 0]
+    turns = outward[1:][edge_slope[1:] * edge_slope[:-1] < 0]
     distance = np.abs(outward - np.concatenate([[0, span], turns])[:, None]).min(axis=0)
     ripples = bearing.groove_count * stretch / (1 + (0.38 * bearing.groove_count * distance) ** 2)
     evenly = 1 + 1 / span
@@ -113,28 +116,29 @@ def _spline_derivatives(knots: int) -> Floats:
 
 
 @kernel
-def _measure(
+def _geometry_at_gauss_points(
     vertices: Floats, points: Floats, spline_slopes: Floats, inner_ratio: float, shapes: Shapes
 ) -> tuple[Floats, Floats, Floats, Floats]:
+    """The three arrays [shape, row, point] of `Geometry`, and then `ShapedMesh.edge_slope_by_knot`."""
     count, knots = shapes.angle_changes.shape
     rows, per_row = points.shape
-    lengths = np.empty((count, rows, per_row))
-    areas = np.empty((count, rows, per_row))
-    shears = np.zeros((count, rows, per_row))
-    bends = np.zeros((count, knots, rows, per_row))
+    du_per_row = np.empty((count, rows, per_row))
+    area_factors = np.empty((count, rows, per_row))
+    edge_slopes = np.zeros((count, rows, per_row))
+    edge_slope_by_knot = np.zeros((count, knots, rows, per_row))
     for shape, row in np.ndindex(count, rows):
         seal_ratio = shapes.seal_ratios[shape]
         grooved = vertices[row] >= 0
         span = 1 - seal_ratio if grooved else seal_ratio - inner_ratio
         for point in range(per_row):
             radius = seal_ratio + span * points[row, point]
-            lengths[shape, row, point] = span * (vertices[row + 1] - vertices[row]) / radius
-            areas[shape, row, point] = radius**2
+            du_per_row[shape, row, point] = span * (vertices[row + 1] - vertices[row]) / radius
+            area_factors[shape, row, point] = radius**2
             if grooved:
-                shear = shapes.spiral_shears[shape]
+                edge_slope = shapes.spiral_slopes[shape]
                 for knot in range(knots):
-                    bend = radius / span * spline_slopes[knot, row, point]
-                    bends[shape, knot, row, point] = bend
-                    shear += bend * shapes.angle_changes[shape, knot]
-                shears[shape, row, point] = shear
-    return lengths, shears, areas, bends
+                    by_knot = radius / span * spline_slopes[knot, row, point]
+                    edge_slope_by_knot[shape, knot, row, point] = by_knot
+                    edge_slope += by_knot * shapes.angle_changes[shape, knot]
+                edge_slopes[shape, row, point] = edge_slope
+    return du_per_row, edge_slopes, area_factors, edge_slope_by_knot

@@ -9,9 +9,10 @@ from solvers.common.units import MICROMETRE
 from solvers.film.convergence import PRESSURE_SLACK, Change, largest_change
 from solvers.thrust.model.bearing import Bearing, Operation
 from solvers.thrust.model.box import BoxSolution, Tolerances, solve_box
-from solvers.thrust.model.equilibrium import FIRST_RATIO, GreatestLoad, greatest_load
+from solvers.thrust.model.equilibrium import FIRST_CONDUCTANCE_RATIO, GreatestLoad, greatest_load
 from solvers.thrust.model.mesh import mesh_series
 
+_UNKNOWN_ERROR = 1.0  # when two meshes disagree on whether a part lifts at all
 _MESHES_TO_GIVE_UP = 3  # coarse meshes underrate the load that bent grooves carry
 
 
@@ -61,12 +62,14 @@ def refinements(
     coarser = None
     greatest: list[GreatestLoad] = []
     for mesh in mesh_series(bearing):
-        first_ratio = coarser.conductance_ratio if coarser else FIRST_RATIO
+        first_ratio = coarser.conductance_ratio if coarser else FIRST_CONDUCTANCE_RATIO
         solution = solve_box(bearing, operation, tolerances, mesh, first_ratio, tick)
         if not solution.lifts:
             greatest.append(greatest_load(bearing, operation, mesh, tick))
             recent = [one.load for one in greatest[-_MESHES_TO_GIVE_UP:]]
-            if len(recent) == _MESHES_TO_GIVE_UP and load - recent[-1] > max(recent) - min(recent):
+            shortfall = load - recent[-1]
+            spread_between_meshes = max(recent) - min(recent)
+            if len(recent) == _MESHES_TO_GIVE_UP and shortfall > spread_between_meshes:
                 break
         elif coarser:
             yield compare(solution, coarser)
@@ -89,21 +92,21 @@ def cannot_carry(load: float, greatest: GreatestLoad) -> SolverError:
 def compare(fine: BoxSolution, coarse: BoxSolution) -> Refinement:
     """The error of a solution, estimated by its change from a coarser mesh."""
     if not coarse.lifts or fine.all_lift != coarse.all_lift:
-        return Refinement(fine, coarse, 1.0, 1.0)
+        return Refinement(fine, coarse, _UNKNOWN_ERROR, _UNKNOWN_ERROR)
     # A figure that cancels to nearly nothing is judged against the pressures that make it.
     least_load = 1e-3 * fine.pressure_span * fine.bearing.area
     least_spring = least_load / fine.film
     least_peak = fine.pressure_span / 10
     integrals = [
         Change(fine.film, coarse.film),
-        Change(fine.response.load[0], coarse.response.load[0], least_load),
-        Change(fine.response.spring[0], coarse.response.spring[0], least_spring),
-        Change(fine.response.damping[0], coarse.response.damping[0]),
-        Change(fine.response.torque[0], coarse.response.torque[0]),
+        Change(fine.nominal.load, coarse.nominal.load, least_load),
+        Change(fine.nominal.spring, coarse.nominal.spring, least_spring),
+        Change(fine.nominal.damping, coarse.nominal.damping),
+        Change(fine.nominal.torque, coarse.nominal.torque),
     ]
     peaks = [
-        Change(fine.highest_pressure, coarse.highest_pressure, least_peak),
-        Change(fine.lowest_pressures[0], coarse.lowest_pressures[0], least_peak),
+        Change(fine.nominal_highest_pressure, coarse.nominal_highest_pressure, least_peak),
+        Change(fine.nominal.lowest_pressure, coarse.nominal.lowest_pressure, least_peak),
     ]
     if fine.all_lift and fine.grid.names:
         integrals.append(Change(fine.response.film.min(), coarse.response.film.min()))

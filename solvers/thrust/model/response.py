@@ -1,8 +1,12 @@
 """Load, spring, damping and torque from the reduced Reynolds equation, and the film that carries a load.
 
-With the film h over the lands, the depth d and H = h + d, each mode of `film.reduction` has the pressure
+`film.reduction` gives a few modes. With the film h over the lands, the depth d and H = h + d, a mode's
+amplitude is
 
-    y = (6 μ ω R² d · pump + the centrifugal flow) / G,    with the conductance G = H³ · groove + h³ · land.
+    y = (6 μ ω R² d · pump + the centrifugal flow) / G,    G = H³ · groove_diagonal + h³ · land_diagonal,
+
+in Pa, and G is its conductance. For the mode's field v, pump = ∫ a ∂v/∂θ over the groove, and squeeze = ∫ a v
+over the pitch. The latter is the source of a squeeze, and also the mode's weight in the load.
 
 Summed over the modes, and for N grooves,
 
@@ -14,17 +18,15 @@ Summed over the modes, and for N grooves,
 All are in SI units.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from schemas.arrays import Booleans, Floats, Integers
+from schemas.arrays import Floats
 from solvers.common.compiled import kernel
 from solvers.film.reduction import Modes
-from solvers.film.reynolds import OperatingPoint
-from solvers.thrust.model.bearing import Bearing, Operation
 from solvers.thrust.model.grooves import Shapes
+from solvers.thrust.model.parts import Factors, Parts
 
 THINNEST_FILM = 1e-8
 """In m. Below this, the faces touch."""
@@ -32,63 +34,8 @@ _SCAN_RATIO = (
     0.98  # between the films that are tried: fine enough to find the thicker of two that carry a load
 )
 _NEWTON_STEPS = 60  # enough for bisection alone to reach rounding
+_DEEPEST_CONTACT = 1e-3  # of the film at which the contact begins. It carries any load long before that.
 _CONTACT_STIFFNESS = 50.0  # the contact then carries the whole load on a film 21% below where it begins
-
-
-class Parts(NamedTuple):
-    """Bearings that share some reduced equations: each one's shape, groove depth (m) and viscosity (Pa·s)."""
-
-    shape: Integers
-    depth: Floats
-    viscosity: Floats
-
-    @classmethod
-    def of(cls, bearing: Bearing, operation: Operation, copies: int = 1) -> "Parts":
-        depths = np.full(copies, float(bearing.groove_depth))
-        return cls(np.zeros(copies, np.int64), depths, np.full(copies, float(operation.viscosity)))
-
-    def pick(self, which: Integers | Booleans) -> "Parts":
-        return Parts(self.shape[which], self.depth[which], self.viscosity[which])
-
-
-class Factors(NamedTuple):
-    """What all parts share. The factors of drag, squeeze and shear are for a viscosity of 1 Pa·s.
-
-    Attributes:
-        area: N R².
-        drag: 6 ω R².
-        squeeze: 12 R².
-        centrifugal: 0.3 ρ ω² R².
-        shear: π ω R⁴ / 2, which is the torque of a whole disk on a film of 1 m.
-        inner_ratio: The inner radius over R.
-        load: The load to carry, in N.
-        contact_film: For a search. Below this film a smooth, made-up contact helps to carry the load, so that
-            every design has a film. Zero for none.
-    """
-
-    area: float
-    drag: float
-    squeeze: float
-    centrifugal: float
-    shear: float
-    inner_ratio: float
-    load: float
-    contact_film: float
-
-    @classmethod
-    def of(cls, bearing: Bearing, operation: Operation, contact_film: float = 0.0) -> "Factors":
-        radius = bearing.outer_radius
-        per_viscosity = OperatingPoint(radius, operation.speed, 1.0, operation.density)
-        return cls(
-            area=bearing.groove_count * radius**2,
-            drag=per_viscosity.drag_factor,
-            squeeze=per_viscosity.squeeze_factor,
-            centrifugal=per_viscosity.centrifugal_factor,
-            shear=math.pi / 2 * operation.speed * radius**4,
-            inner_ratio=bearing.inner_ratio,
-            load=float(operation.load or 0.0),
-            contact_film=float(contact_film),
-        )
 
 
 class Response(NamedTuple):
@@ -111,16 +58,16 @@ class ModalState(NamedTuple):
 
     conductance: Floats
     conductance_slope: Floats
-    pressure: Floats
-    pressure_slope: Floats
+    amplitude: Floats
+    amplitude_slope: Floats
     contact_spring: Floats
 
 
 class _Mode(NamedTuple):
     """One mode of one shape. Kernels pass numbers to each other much faster than arrays."""
 
-    groove: float
-    land: float
+    groove_diagonal: float
+    land_diagonal: float
     squeeze: float
     pump: float
     centrifugal: float
@@ -140,72 +87,99 @@ def _respond(
 ) -> tuple[tuple[Floats, Floats, Floats, Floats, Floats], tuple[Floats, Floats, Floats, Floats], Floats]:
     """Plain tuples leave a kernel much faster than named ones."""
     count = len(films)
-    size = (count, modes.groove.shape[1])
-    state = ModalState(np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(count))
-    response = Response(
-        films, np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
-    )
+    loads, springs, dampings, torques, probes, contact_springs = [np.zeros(count) for _ in range(6)]
+    by_mode = (count, modes.pump.shape[1])
+    conductances, conductance_slopes, amplitudes, amplitude_slopes = [np.empty(by_mode) for _ in range(4)]
     for index in range(count):
-        shape = parts.shape[index]
+        shape = parts.shape_index[index]
         depth = parts.depth[index]
         viscosity = parts.viscosity[index]
         film = films[index]
         in_groove = shapes.width_ratios[shape] * (1 - shapes.seal_ratios[shape] ** 4)
         on_land = 1 - factors.inner_ratio**4 - in_groove
-        response.torque[index] = factors.shear * viscosity * (in_groove / (film + depth) + on_land / film)
-        state.contact_spring[index] = _contact(factors, film)[1]
-        for mode in range(size[1]):
-            conductance, conductance_slope, pressure, pressure_slope = _solve_mode(
-                _mode(modes, shape, mode), factors, depth, viscosity, film
+        torques[index] = factors.couette_torque * viscosity * (in_groove / (film + depth) + on_land / film)
+        _, contact_springs[index] = _contact(factors, film)
+        for number in range(modes.pump.shape[1]):
+            mode = _mode(modes, shape, number)
+            conductance, conductance_slope, amplitude, amplitude_slope = _solve_mode(
+                mode, factors, depth, viscosity, film
             )
-            squeeze = modes.squeeze[shape, mode]
-            response.load[index] += factors.area * squeeze * pressure
-            response.spring[index] -= factors.area * squeeze * pressure_slope
-            response.damping[index] += factors.area * factors.squeeze * viscosity * squeeze**2 / conductance
-            response.torque[index] += factors.area * depth / 2 * modes.pump[shape, mode] * pressure
-            response.probe[index] += modes.probe[shape, mode] * pressure
-            state.conductance[index, mode] = conductance
-            state.conductance_slope[index, mode] = conductance_slope
-            state.pressure[index, mode] = pressure
-            state.pressure_slope[index, mode] = pressure_slope
-    return response[1:], state[:4], state.contact_spring
+            load_weight = factors.area * mode.squeeze
+            loads[index] += load_weight * amplitude
+            springs[index] -= load_weight * amplitude_slope
+            dampings[index] += load_weight * factors.squeeze_factor * viscosity * mode.squeeze / conductance
+            torques[index] += factors.area * depth / 2 * mode.pump * amplitude
+            probes[index] += modes.probe[shape, number] * amplitude
+            conductances[index, number] = conductance
+            conductance_slopes[index, number] = conductance_slope
+            amplitudes[index, number] = amplitude
+            amplitude_slopes[index, number] = amplitude_slope
+    figures = (loads, springs, dampings, torques, probes)
+    return figures, (conductances, conductance_slopes, amplitudes, amplitude_slopes), contact_springs
 
 
 @kernel
-def find_films(modes: Modes, factors: Factors, parts: Parts, reach: float) -> Floats:
+def find_films(modes: Modes, factors: Factors, parts: Parts, ratio_factor: float) -> Floats:
     """Each part's thickest stable film that carries the load, in m.
 
-    Only films are tried whose conductance ratio is within the factor `reach` of the one that the modes were
+    Only films are tried whose conductance ratio is within `ratio_factor` of the one that the modes were
     made for. If the thickest of those still carries more than the load, it is returned. If none carries the
     load, and there is no contact, the film is NaN.
     """
-    films = np.empty(len(parts.shape))
+    films = np.empty(len(parts.depth))
     for index in range(len(films)):
-        shape = parts.shape[index]
+        shape = parts.shape_index[index]
         depth = parts.depth[index]
         viscosity = parts.viscosity[index]
-        own = [_mode(modes, shape, mode) for mode in range(modes.groove.shape[1])]
+        own = [_mode(modes, shape, mode) for mode in range(modes.pump.shape[1])]
         ratio = modes.conductance_ratios[shape]
-        floor = factors.contact_film / 1000 or max(film_at_ratio(ratio / reach, depth), THINNEST_FILM)
-        thin = min(_film_bound(own, factors, depth, viscosity), film_at_ratio(ratio * reach, depth))
-        thick = thin
-        while thin > floor and _surplus(own, factors, depth, viscosity, thin)[0] < 0:
-            thick = thin
-            thin *= _SCAN_RATIO
-        film = thin if thin > floor or factors.contact_film else np.nan
-        for _ in range(_NEWTON_STEPS if floor < thin < thick else 0):  # kept inside the bracket
-            surplus, spring = _surplus(own, factors, depth, viscosity, film)
-            if surplus > 0:
-                thin = film
-            else:
-                thick = film
-            if abs(surplus) <= 1e-14 * film * spring:
-                break
-            film += surplus / spring
-            if not thin <= film <= thick:
-                film = (thin + thick) / 2
-        films[index] = film
+        thickest = min(
+            _film_bound(own, factors, depth, viscosity), film_at_ratio(ratio * ratio_factor, depth)
+        )
+        if factors.contact_film:
+            thinnest = factors.contact_film * _DEEPEST_CONTACT
+        else:
+            thinnest = max(film_at_ratio(ratio / ratio_factor, depth), THINNEST_FILM)
+
+        thin, thick = _bracket_film(own, factors, depth, viscosity, thinnest, thickest)
+        if thin <= thinnest:
+            films[index] = thin if factors.contact_film else np.nan
+        elif thin == thick:
+            films[index] = thickest
+        else:
+            films[index] = _newton_in_bracket(own, factors, depth, viscosity, thin, thick)
     return films
+
+
+@kernel
+def _bracket_film(
+    modes: list[_Mode], factors: Factors, depth: float, viscosity: float, thinnest: float, thickest: float
+) -> tuple[float, float]:
+    """Going down from the thickest film: the first that carries the load, and the one before it."""
+    film = before = thickest
+    while film > thinnest and _surplus(modes, factors, depth, viscosity, film)[0] < 0:
+        before = film
+        film *= _SCAN_RATIO
+    return film, before
+
+
+@kernel
+def _newton_in_bracket(
+    modes: list[_Mode], factors: Factors, depth: float, viscosity: float, thin: float, thick: float
+) -> float:
+    film = thin
+    for _ in range(_NEWTON_STEPS):
+        surplus, spring = _surplus(modes, factors, depth, viscosity, film)
+        if surplus > 0:
+            thin = film
+        else:
+            thick = film
+        if abs(surplus) <= 1e-14 * film * spring:
+            break
+        film += surplus / spring
+        if not thin <= film <= thick:
+            film = (thin + thick) / 2
+    return film
 
 
 @kernel
@@ -217,7 +191,13 @@ def film_at_ratio(conductance_ratio: float, depth: float) -> float:
 @kernel
 def _mode(modes: Modes, shape: int, mode: int) -> _Mode:
     at = (shape, mode)
-    return _Mode(modes.groove[at], modes.land[at], modes.squeeze[at], modes.pump[at], modes.centrifugal[at])
+    return _Mode(
+        modes.groove_diagonal[at],
+        modes.land_diagonal[at],
+        modes.squeeze[at],
+        modes.pump[at],
+        modes.centrifugal[at],
+    )
 
 
 @kernel
@@ -230,17 +210,13 @@ def _solve_mode(
     conductance = deep**3 * groove + film**3 * land
     conductance_slope = 3 * (deep**2 * groove + film**2 * land)
     # Over the whole pitch, the centrifugal source is −2 · squeeze. The land has what the groove has not.
-    flow_in_groove = factors.centrifugal * centrifugal
-    flow_on_land = -2 * factors.centrifugal * squeeze - flow_in_groove
-    pumped = factors.drag * viscosity * depth * pump
-    pressure = (pumped + deep**3 * flow_in_groove + film**3 * flow_on_land) / conductance
+    flow_in_groove = factors.centrifugal_factor * centrifugal
+    flow_on_land = -2 * factors.centrifugal_factor * squeeze - flow_in_groove
+    pumped = factors.drag_factor * viscosity * depth * pump
+    amplitude = (pumped + deep**3 * flow_in_groove + film**3 * flow_on_land) / conductance
     source_slope = 3 * (deep**2 * flow_in_groove + film**2 * flow_on_land)
-    return (
-        conductance,
-        conductance_slope,
-        pressure,
-        (source_slope - conductance_slope * pressure) / conductance,
-    )
+    amplitude_slope = (source_slope - conductance_slope * amplitude) / conductance
+    return conductance, conductance_slope, amplitude, amplitude_slope
 
 
 @kernel
@@ -258,9 +234,9 @@ def _surplus(
     """What the film and the contact carry beyond the load, and their spring."""
     load = spring = 0.0
     for mode in modes:
-        _, _, pressure, pressure_slope = _solve_mode(mode, factors, depth, viscosity, film)
-        load += mode.squeeze * pressure
-        spring -= mode.squeeze * pressure_slope
+        _, _, amplitude, amplitude_slope = _solve_mode(mode, factors, depth, viscosity, film)
+        load += mode.squeeze * amplitude
+        spring -= mode.squeeze * amplitude_slope
     contact_force, contact_spring = _contact(factors, film)
     return factors.area * load + contact_force - factors.load, factors.area * spring + contact_spring
 
@@ -270,6 +246,6 @@ def _film_bound(modes: list[_Mode], factors: Factors, depth: float, viscosity: f
     """No thicker film carries the load: G ≥ h³ (groove + land), and the centrifugal flow only unloads."""
     total = 0.0
     for mode in modes:
-        total += abs(mode.squeeze * mode.pump) / (mode.groove + mode.land)
-    most_load_times_cube = factors.area * factors.drag * viscosity * depth * total
+        total += abs(mode.squeeze * mode.pump) / (mode.groove_diagonal + mode.land_diagonal)
+    most_load_times_cube = factors.area * factors.drag_factor * viscosity * depth * total
     return 1.001 * max((most_load_times_cube / factors.load) ** (1 / 3), factors.contact_film)

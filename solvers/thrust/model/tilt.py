@@ -44,7 +44,9 @@ def solve_tilt(
     geometry = shape_mesh(mesh, bearing, Shapes.of(bearing)).geometry
     groove_film = film + bearing.groove_depth
     steady = SteadyFilm(mesh.pitch_mesh, geometry, groove_film, film, operation.on(bearing), pressure)
-    radii = bearing.outer_radius * np.sqrt(geometry.areas)  # a tilt changes the film in proportion to these
+    radii = bearing.outer_radius * np.sqrt(
+        geometry.area_factors
+    )  # a tilt changes the film in proportion to these
     coefficients = first_harmonic(steady, radii)
     if operation.grooves_rotate:
         coefficients = coefficients.with_turning_grooves(operation.speed)

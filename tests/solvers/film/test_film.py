@@ -79,7 +79,9 @@ def test_grooves_on_a_cylinder_match_a_solution_of_the_whole_circle():
 def test_modes_made_at_one_depth_give_the_pressure_at_others(depth):
     mesh, geometry = herringbone()
     modes = reduce_film(mesh, geometry, np.array([0.4**3]), steps=4)
-    amplitudes = modes.pump[0] / ((FILM + depth) ** 3 * modes.groove[0] + FILM**3 * modes.land[0])
+    amplitudes = modes.pump[0] / (
+        (FILM + depth) ** 3 * modes.groove_diagonal[0] + FILM**3 * modes.land_diagonal[0]
+    )
     pressure = OPERATING.drag_factor * depth * amplitudes @ modes.fields[0]
     direct = steady_film(mesh, geometry, FILM + depth, FILM, OPERATING).pressure
     assert pressure == pytest.approx(direct, abs=1e-3 * direct.max())
@@ -91,6 +93,6 @@ def test_a_resampled_field_adds_up_to_the_load_of_the_assembled_source():
     pressure = steady_film(mesh, geometry, 2 * FILM, FILM, OPERATING).pressure
     across = element(mesh.degree)
     at_gauss_points = fields.resample(mesh, pressure, mesh.points.ravel(), across.points)
-    along_weights = (mesh.along.weights * geometry.lengths[0]).ravel()
+    along_weights = (mesh.along.weights * geometry.du_per_row[0]).ravel()
     load = along_weights @ (at_gauss_points @ across.weights) @ fields.side_angles(geometry)
     assert load == pytest.approx(squeeze @ pressure)

@@ -25,13 +25,16 @@ class Ripples(Problem):
     The weight is the size, which the cheap model underrates.
     """
 
-    def gain(self, count, design):
+    def log_objective(self, count, design):
         size, x = design
         return math.log(size) + 0.2 * math.cos(2 * math.pi * x) - 0.02 * x**2 - 0.05 * (count - 3) ** 2
 
     def screen(self, count, rng):
         designs = rng.uniform(self.low, self.high, (32, 2))
-        return [Trial(count, design, self.gain(count, design) - math.log(design[0])) for design in designs]
+        return [
+            Trial(count, design, self.log_objective(count, design) - math.log(design[0]))
+            for design in designs
+        ]
 
     def model(self, trial, fidelity):
         def evaluate(design):
@@ -41,17 +44,19 @@ class Ripples(Problem):
             }
             rows = [[1 / size, -0.4 * math.pi * math.sin(2 * math.pi * x) - 0.04 * x]]
             rows += [[limit.sense / size, 0] for limit in self.limits.values()]
-            return Evaluation(self.gain(trial.count, design), margins, lambda: np.array(rows))
+            return Evaluation(self.log_objective(trial.count, design), margins, lambda: np.array(rows))
 
         return evaluate
 
     def verify(self, trial, tick):
         worst = dict.fromkeys(self.limits, trial.design[0])
-        yield Verification(math.exp(self.gain(trial.count, trial.design)), worst, worst, 0.0, {})
+        yield Verification(math.exp(self.log_objective(trial.count, trial.design)), worst, worst, 0.0, {})
 
 
 def search(most_weight=2.0, threads=1, checkpoints=None, progress=no_progress):
-    limits = {"weight": Limit(most_weight, Sense.AT_MOST, "limits.max_weight_g", 1e-3)} if most_weight else {}
+    limits = (
+        {"weight": Limit(most_weight, Sense.SIZE_AT_MOST, "limits.max_weight_g", 1e-3)} if most_weight else {}
+    )
     variables = Variable(1, 10, 0.5, logarithmic=True), Variable(-4.4, 5.3, 0.5)
     problem = Ripples(variables=variables, counts=range(1, 6), limits=limits)
     reporter = ProgressReporter(progress, threads)

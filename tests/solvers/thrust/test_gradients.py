@@ -24,7 +24,7 @@ CASES = {
 
 
 def values(point):
-    return np.concatenate([[point.gain], *point.margins.values()])
+    return np.concatenate([[point.log_objective], *point.margins.values()])
 
 
 @pytest.mark.parametrize(
