@@ -77,7 +77,7 @@ def tally_trace(tally: Tally, trace: GeneratedTrace) -> None:
     tally.add_nrro("measure", measure(trace), trace)
 
 
-def main(traces: int = 400, first_seed: int = 10_000) -> None:
+def main(traces: int = 200, first_seed: int = 10_000) -> None:
     threadpool_limits(1)
     tally = Tally()
     for seed in range(first_seed, first_seed + traces):
