@@ -11,7 +11,7 @@ from api.services import Services
 from schemas.base import Location
 from schemas.datasets.column import Column, ColumnInfo
 from schemas.datasets.data import ReadsData
-from workers.store.packing import pack_columns, unpack_columns
+from workers.store.packing import join_packed, pack_columns, unpack_columns
 
 MAX_COPIED_BYTES = 200 * 2**20
 
@@ -27,19 +27,16 @@ async def copy_columns(services: Services, client: str, at: Location, reader: Re
         raise _gone(at)
     available = _described_columns(document)
     try:
-        stored: list[bytes] = []
         selection = reader.select(available)
-        for name in selection.names():
-            if name not in stored_names:
-                raise _not_kept(at, name)
-            packed = await services.datasets.column(client, data.dataset, stored_names.index(name))
-            if packed is None:
-                raise _gone(at)
-            stored.append(packed)
-            if sum(map(len, stored)) > MAX_COPIED_BYTES:
-                raise invalid(
-                    [((*at, "data"), f"The columns take more than {MAX_COPIED_BYTES // 2**20} MiB.")]
-                )
+        if missing := [name for name in selection.names() if name not in stored_names]:
+            raise _not_kept(at, missing[0])
+        stored = await services.datasets.columns(
+            client, data.dataset, map(stored_names.index, selection.names())
+        )
+        if stored is None:
+            raise _gone(at)
+        if sum(map(len, stored)) > MAX_COPIED_BYTES:
+            raise invalid([((*at, "data"), f"The columns take more than {MAX_COPIED_BYTES // 2**20} MiB.")])
         return await asyncio.to_thread(_attach, reader, stored, available, selection.without_numbers)
     except ValidationError as error:
         raise invalid(faults_in(error.errors(), within=at)) from None
@@ -56,13 +53,19 @@ def _attach(
 ) -> bytes:
     data = reader.data_field()
     assert data is not None
-    columns = data.with_units([column for packed in stored for column in unpack_columns(packed)], available)
-    columns += [
+    uploaded = unpack_columns(join_packed(stored))
+    columns = data.with_units(uploaded, available)
+    empty = [
         Column(info.name, np.empty(0), lower_limit=info.lower_limit, upper_limit=info.upper_limit)
         for info in without_numbers
     ]
-    reader.attach(columns)
-    return pack_columns([reader.without_settled_doubts(column) for column in columns])
+    reader.attach([*columns, *empty])
+    packs = []
+    for packed, original, column in zip(stored, uploaded, columns, strict=True):
+        settled = reader.without_settled_doubts(column)
+        is_unchanged = column is original and settled.doubts == original.doubts
+        packs.append(packed if is_unchanged else pack_columns([settled]))
+    return join_packed([*packs, pack_columns(empty)])
 
 
 def _gone(at: Location) -> Refusal:

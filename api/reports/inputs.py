@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from operator import methodcaller
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 from api.reports.job import Json
 from api.reports.parts import Listing, cell, listing
 from api.reports.wording import split_unit, titled, with_unit
+from schemas.datasets.data import ColumnName
 from schemas.wording import counted
 
 Model = type[BaseModel] | None
@@ -26,6 +27,7 @@ _SIZES = {
     "mean_shift",
     "lower",
     "upper",
+    "target",
     "gauge_resolution",
     "min_tolerance",
     "max_tolerance",
@@ -64,12 +66,15 @@ class _Place:
     size_unit: str = ""
     style: str = ""
     dimension_units: Json = field(default_factory=dict)
+    has_users_keys: bool = False
+    """The object is keyed by the user's names, such as those of columns. They stay as typed."""
 
     def inside(self, name: str) -> "_Place":
-        words, unit = split_unit(name)
+        words, unit = (name, "") if self.has_users_keys else split_unit(name)
         return replace(
             self,
-            model=_model_of(self.model, name),
+            model=self.model if self.has_users_keys else _model_of(self.model, name),
+            has_users_keys=not self.has_users_keys and _is_keyed_by_names(_field_of(self.model, name)),
             label=f"{self.label} › {words}" if self.label else words,
             unit=unit or self.unit,
             style=name if name in ("tolerances", "bounds") else self.style,
@@ -113,8 +118,8 @@ def _entries(record: Json, place: _Place) -> Iterator[Entry]:
     place = place.of(record)
     for name, value in record.items():
         inner = place.inside(name)
-        if isinstance(value, dict) and name in ("columns", "units", "where"):
-            for column, given in value.items():  # the user's names, which stay as typed
+        if isinstance(value, dict) and name in ("columns", "units", "where") and not place.has_users_keys:
+            for column, given in value.items():
                 text = counted(len(given), "row") if name == "columns" else _text(given)
                 yield Entry(f"{inner.label.removesuffix('s')} › {column}", text)
         elif isinstance(value, dict):
@@ -154,6 +159,12 @@ def _leads_to_objects(value: Any) -> bool:
 
 def _field_of(model: Model, name: str) -> FieldInfo | None:
     return model.model_fields.get(name) if model else None
+
+
+def _is_keyed_by_names(known: FieldInfo | None) -> bool:
+    annotation = known.annotation if known else None
+    choices = (annotation, *get_args(annotation))
+    return any(get_origin(kind) is dict and get_args(kind)[0] == ColumnName for kind in choices)
 
 
 def _model_of(model: Model, name: str) -> Model:

@@ -1,6 +1,7 @@
 """The unit in a column's heading."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from schemas.datasets.units import is_convertible, kind_of
@@ -35,6 +36,7 @@ def is_unit(text: str) -> bool:
     return kind_of(text) is not None or _OTHER_UNITS.fullmatch(text) is not None
 
 
+@lru_cache(maxsize=4096)  # every copy of a column asks again
 def split_unit(heading: str) -> Heading:
     """Part "Bore (mm)", "Bore [mm]", "Bore / mm", "Bore in mm" or "bore_mm" into name and unit."""
     if len(heading) > _LONGEST_HEADING:

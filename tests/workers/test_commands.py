@@ -67,7 +67,7 @@ def test_a_restore_gives_back_everything(empty, store, run, file, tmp_path):
         for job in (finished, cancelled, waiting):
             assert as_served(new.get(job)) == as_served(job)
         assert new.wait(new.jobs.tables(new.get(finished), ["table"])) == {"table": b"numbers"}
-        assert new.wait(new.datasets.column("lab", dataset_id, 0)) == b"packed"
+        assert new.wait(new.datasets.columns("lab", dataset_id, [0])) == [b"packed"]
         assert new.submit(idempotency_key="k").id == finished.id
         assert [job.id for job in new.select(labels=[("7", labels["7"])], by_finish=True)] == [finished.id]
         again = new.claim()

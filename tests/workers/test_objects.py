@@ -121,7 +121,7 @@ def test_an_object_that_is_swept_between_the_two_writes_is_written_again(empty, 
 
         assert [count > 0 for count in swept] == [True, False] * 3
         assert sweeper.get(job).result_json == b'"whole"'
-        assert sweeper.wait(sweeper.datasets.column("mes", dataset_id, 0)) == b"packed"
+        assert sweeper.wait(sweeper.datasets.columns("mes", dataset_id, [0])) == [b"packed"]
 
 
 @outside_redis

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schemas.datasets.column import Column
-from workers.store.packing import pack_columns, pack_table, unpack_columns, unpack_table
+from workers.store.packing import join_packed, pack_columns, pack_table, unpack_columns, unpack_table
 
 
 @given(st.dictionaries(st.text(), st.lists(st.floats(), max_size=5), max_size=4))
@@ -30,3 +30,8 @@ def test_a_column_keeps_what_its_file_said():
     (unpacked,) = unpack_columns(pack_columns([column]))
 
     np.testing.assert_equal(vars(unpacked), vars(column))
+
+
+def test_joined_packs_give_all_their_columns():
+    packs = [pack_columns([Column(name, np.arange(3.0)) for name in names]) for names in ("ab", "", "c")]
+    assert [column.name for column in unpack_columns(join_packed(packs))] == ["a", "b", "c"]

@@ -126,7 +126,7 @@ def test_an_installation_without_a_storage_can_be_given_one(empty, store, tmp_pa
         housekeeper.stop()
 
         assert new.wait(new.jobs.tables(job, ["table"])) == {"table": b"numbers"}
-        assert new.wait(new.datasets.column("mes", dataset_id, 0)) == b"packed"
+        assert new.wait(new.datasets.columns("mes", dataset_id, [0])) == [b"packed"]
         assert (running.id, new.attempts.inputs(running).columns) == (waiting.id, {"": b"columns"})
     for use in (store.submit, store.claim):
         with pytest.raises(StoreMisconfigured, match="Set HDDMECH_STORAGE_URL"):

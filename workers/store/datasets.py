@@ -1,6 +1,7 @@
 """Uploaded datasets. The object of each holds its document, the names of its columns, and each column."""
 
 import json
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -45,8 +46,16 @@ class DatasetStore:
         names = await self._part(client, dataset_id, "names")
         return None if names is None else json.loads(names)
 
-    async def column(self, client: str, dataset_id: str, index: int) -> bytes | None:
-        return await self._part(client, dataset_id, f"column:{index}")
+    async def columns(self, client: str, dataset_id: str, indices: Iterable[int]) -> list[bytes] | None:
+        """The packed columns, in the order of the file. Neighbours are fetched in one read."""
+        packed = []
+        for run in _runs(sorted(indices)):
+            names = [f"column:{index}" for index in run]
+            parts = await self._parts(client, dataset_id, names)
+            if len(parts) < len(names):
+                return None
+            packed += [parts[name] for name in names]
+        return packed
 
     async def delete(self, client: str, dataset_id: str) -> bool:
         if not is_id(dataset_id):
@@ -77,17 +86,31 @@ class DatasetStore:
         return listed
 
     async def _part(self, client: str, dataset_id: str, name: str) -> bytes | None:
+        return (await self._parts(client, dataset_id, [name])).get(name)
+
+    async def _parts(self, client: str, dataset_id: str, names: list[str]) -> dict[str, bytes]:
         if not is_id(dataset_id):
-            return None
+            return {}
         await self._objects.ensure_open()
         while True:
             async with promptly():
                 fields: Any = await self._redis.hmget(keys.record(Kind.DATASET, dataset_id), RECORD_FIELDS)
             dataset = _living(client, [dataset_id.encode(), *fields])
             if dataset is None:
-                return None
+                return {}
             with suppress(ObjectReplaced):
-                return (await self._objects.read(dataset.stored, [name])).get(name)
+                return await self._objects.read(dataset.stored, names)
+
+
+def _runs(indices: list[int]) -> list[list[int]]:
+    """Rising numbers, split wherever one is missing."""
+    runs: list[list[int]] = []
+    for index in indices:
+        if runs and runs[-1][-1] == index - 1:
+            runs[-1].append(index)
+        else:
+            runs.append([index])
+    return runs
 
 
 def _living(client: str, row: list[Any]) -> DatasetRecord | None:

@@ -34,7 +34,17 @@ def pack_columns(columns: Sequence[AnyColumn]) -> bytes:
     return _pack(header, arrays)
 
 
+def join_packed(packs: Sequence[bytes]) -> bytes:
+    """Several packs of columns as one, without compressing them again: a line of sizes, then the packs."""
+    sizes = json.dumps([len(pack) for pack in packs]).encode()
+    return b"".join([sizes, b"\n", *packs])
+
+
 def unpack_columns(packed: bytes) -> list[AnyColumn]:
+    if packed.startswith(b"["):  # as no zlib stream does
+        content = io.BytesIO(packed)
+        sizes = json.loads(content.readline())
+        return [column for size in sizes for column in unpack_columns(content.read(size))]
     header, arrays = _unpack(packed)
     remaining = iter(arrays)
     columns: list[AnyColumn] = []

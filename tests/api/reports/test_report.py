@@ -101,3 +101,9 @@ def test_a_list_of_objects_is_a_table_at_any_depth():
     request = {"pair": {"lower": {"waviness": [{"order": order} for order in range(150)]}}}
     (table,) = input_sections(request, None)
     assert (table.title, len(table.rows)) == ("Pair › Lower › Waviness", 150)
+
+
+def test_the_names_of_columns_stay_as_typed():
+    request = {"limits": {"bore_mm": {"upper": 6.4}, "units": {"lower": 1}}}
+    (section,) = input_sections(request, CATALOG["tolerance/inspect"].request)
+    assert [entry.label for entry in section.entries] == ["bore_mm › Upper", "units › Lower"]
