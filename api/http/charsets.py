@@ -2,6 +2,7 @@
 
 import codecs
 import encodings.aliases
+import re
 
 from python_multipart.multipart import parse_options_header
 
@@ -15,6 +16,16 @@ _ALIASES = encodings.aliases.aliases | {
     "windows_31j": "cp932",
 }
 _CODECS = {codec for codec in _ALIASES.values() if codec.startswith(_CHARSET_FAMILIES)}
+# Windows writes its own, larger code page under each of these names. Browsers read them in the same way.
+_WINDOWS_SUPERSETS = {
+    "big5": "cp950",
+    "euc_kr": "cp949",
+    "gb2312": "gb18030",
+    "shift_jis": "cp932",
+    "tis_620": "cp874",
+}
+# A control code, or more accents and signs in a row than a Western word has.
+_NOT_LATIN_1 = re.compile(rb"[\x80-\x9f]|[\xa1-\xff]{5}")
 _LIBRARY_DEFAULTS = ("latin_1", "cp1252")
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
@@ -31,7 +42,15 @@ def legacy_codec(content: bytes, charset: str) -> str | None:
     if codec not in _CODECS or content.startswith(_BYTE_ORDER_MARKS):
         return None
     # Some HTTP libraries declare Latin-1 whatever they send. Real Latin-1 is hardly ever valid UTF-8.
-    return None if codec in _LIBRARY_DEFAULTS and _is_utf8(content) else codec
+    if codec in _LIBRARY_DEFAULTS and _is_utf8(content):
+        return None
+    return _WINDOWS_SUPERSETS.get(codec, codec)
+
+
+def codec_of_file(content: bytes, charset: str) -> str | None:
+    """As `legacy_codec`, but also None if a declared Latin-1 is plainly false. The readers then guess."""
+    codec = legacy_codec(content, charset)
+    return None if codec == "latin_1" and _NOT_LATIN_1.search(content) else codec
 
 
 def as_unicode(body: bytes, charset: str) -> bytes:

@@ -9,7 +9,7 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from api.http.bodies import body_chunks, media_type, read_body, too_large
-from api.http.charsets import declared_charset, legacy_codec
+from api.http.charsets import codec_of_file, declared_charset
 from api.http.problems import Refusal
 
 _FRAMING_BYTES_PER_FILE = 1024
@@ -42,7 +42,7 @@ async def read_upload(request: Request, most_bytes: int, most_files: int) -> lis
 
 def declared_encoding(uploads: Sequence[Upload]) -> str | None:
     """The encoding that the client declared for all its files, if the readers need to be told."""
-    codecs = {legacy_codec(upload.content, upload.charset) for upload in uploads}
+    codecs = {codec_of_file(upload.content, upload.charset) for upload in uploads}
     return codecs.pop() if len(codecs) == 1 else None
 
 
