@@ -53,10 +53,15 @@ services:
     # A power cut can leave zeros at the end of the journal, and Redis then refuses to start. Every
     # acknowledged command ends in a line break, so cutting off an unfinished last line loses nothing.
     # This is the entry point, not a service of its own, because it must also run when Docker restarts Redis.
+    # With its journal on, Redis also ignores a dump.rdb and starts empty. But a journal may begin with a dump.
     entrypoint:
       - sh
       - -c
       - |
+        if [ -f dump.rdb ] && [ ! -e appendonlydir ] && [ ! -e appendonly.aof ]; then
+          echo "Loading dump.rdb, because there is no journal"
+          cp dump.rdb appendonly.draft && mv appendonly.draft appendonly.aof || exit 1
+        fi
         for journal in appendonlydir/*.incr.aof; do
           if [ -s "$$journal" ] && [ "$$(tail -c 1 "$$journal" | wc -l)" -eq 0 ]; then
             echo "Cutting an unfinished write from $$journal"

@@ -1,5 +1,6 @@
 """The commands of docker-compose.yml, as separate processes against the system's redis-server."""
 
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -92,5 +93,13 @@ def test_compose_commands_work_together_and_survive_a_power_cut(site):
         until(lambda: api.answers("/readyz"))
         assert [api.job(job) for job in jobs] == jobs
         jobs.append(api.solve(*work.quick()))
+
+    subprocess.run(["redis-cli", "-p", redis_port, "save"], capture_output=True, check=True)
+    running["redis"].kill()
+    shutil.rmtree(site.folder / "appendonlydir")
+    running["redis"] = start("redis")
+    until(lambda: api.answers("/readyz"))
+    assert [api.job(job) for job in jobs] == jobs
+
     assert not site.events("store_not_durable")
     assert [running[name].stop() for name in ("api", "quick", "long")] == [0, 0, 0]
