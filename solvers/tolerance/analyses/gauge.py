@@ -18,8 +18,8 @@ from solvers.tolerance.analyses.tables import table_of, thinned
 from solvers.tolerance.measurements import in_unit, mean_of
 from solvers.tolerance.quality.constants import range_moments
 from solvers.tolerance.quality.gauge_study import GaugeStudy, Source, Variances, study_gauge
-from solvers.tolerance.quality.goodness_of_fit import gauge_step
 from solvers.tolerance.quality.indices import Limits
+from solvers.tolerance.quality.kernels import gauge_step
 
 # These are AIAG's.
 _ACCEPTABLE_PERCENT = 10

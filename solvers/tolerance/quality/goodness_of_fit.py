@@ -16,19 +16,10 @@ from solvers.tolerance.quality.distributions import Distribution
 from solvers.tolerance.quality.kernels import anderson_darling, tails_within_steps
 
 _FEWEST_VALUES = 8
+_FIRST_UNIFORMS = np.random.default_rng(0).random(2**15)  # drawn once, for the many columns of a lot
 # A² at 5%. The square of a Rayleigh value is exponential. The folded normal has no table, and takes the
 # larger value, so that it is doubted too seldom and not too often.
 _CRITICAL = {"lognormal": 0.752, "weibull": 0.757, "rayleigh": 1.321, "folded_normal": 1.321}
-
-
-def gauge_step(gaps: Floats) -> float:
-    """The step in which values were read, or 0 if they show none. `gaps` lie between the ordered values."""
-    steps = gaps[gaps > 1e-9 * gaps.sum()]
-    if not len(steps) or gaps.all():
-        return 0.0
-    least = float(steps.min())
-    multiples = steps / least
-    return least if np.abs(multiples - np.rint(multiples)).max() < 0.01 else 0.0
 
 
 def normality(deviations: Floats, ordered: Floats, sigma: float, step: float) -> NormalityTest | None:
@@ -62,9 +53,15 @@ def fits_poorly(fitted: Distribution, values: Floats, step: float) -> bool:
         return False
     shares = fitted.below(values - step / 2)
     if step:
-        shares += (fitted.below(values + step / 2) - shares) * np.random.default_rng(0).random(len(values))
+        shares += (fitted.below(values + step / 2) - shares) * _uniforms(len(values))
     scores = special.ndtri(np.clip(np.sort(shares), 1e-12, 1 - 1e-12))
     return anderson_darling(scores) > _CRITICAL[fitted.name]
+
+
+def _uniforms(count: int) -> Floats:
+    return (
+        _FIRST_UNIFORMS[:count] if count <= len(_FIRST_UNIFORMS) else np.random.default_rng(0).random(count)
+    )
 
 
 def _is_coarse(step: float, sigma: float, count: int) -> bool:
@@ -74,7 +71,7 @@ def _is_coarse(step: float, sigma: float, count: int) -> bool:
 def _unrounded(scores: Floats, step: float) -> Floats:
     """Standard scores in rising order, each from a random place within the step of its reading."""
     sigma = math.sqrt(1 - step**2 / 12)  # Sheppard: the rounding added this variance
-    tails = tails_within_steps(scores, step, sigma, np.random.default_rng(0).random(len(scores)))
+    tails = tails_within_steps(scores, step, sigma, _uniforms(len(scores)))
     moved = special.ndtri(tails)
     moved *= np.copysign(1, -scores)
     moved.sort()

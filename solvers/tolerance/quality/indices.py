@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,9 +59,8 @@ class NormalProcess:
         if None in self.limits:
             return Indices(actual=actual, actual_interval=actual_interval)
         potential = sum(scores) / 6
-        tail = (1 - self.confidence) / 2
-        ratios = (special.chdtri(self.freedom, share) / self.freedom for share in (1 - tail, tail))
-        return Indices(potential, [potential * math.sqrt(ratio) for ratio in ratios], actual, actual_interval)
+        interval = [potential * ratio for ratio in _sigma_ratios(self.freedom, self.confidence)]
+        return Indices(potential, interval, actual, actual_interval)
 
     def reject(self) -> RejectRate:
         if not self.sigma:
@@ -89,7 +89,7 @@ class NormalProcess:
 
     def _interval(self, score: float) -> list[float]:
         error = math.hypot(self.count**-0.5, score / math.sqrt(2 * self.freedom))
-        reach = float(special.ndtri((1 + self.confidence) / 2)) * error
+        reach = _critical_score(self.confidence) * error
         return [score - reach, score + reach]
 
 
@@ -136,10 +136,20 @@ def _confidence_ellipse(fitted: Distribution, count: int, confidence: float) -> 
     circle = np.array([np.cos(_DIRECTIONS), np.sin(_DIRECTIONS)])[:size]
     moves = np.zeros((2, 1 + len(_DIRECTIONS)))
     # Even two values give a precision of over 0.1. Less is rounding, in a distribution with hardly a width.
-    moves[:size, 1:] = (
-        special.ndtri((1 + confidence) / 2) * axes / np.sqrt(np.maximum(precisions, 0.1)) @ circle
-    )
+    moves[:size, 1:] = _critical_score(confidence) * axes / np.sqrt(np.maximum(precisions, 0.1)) @ circle
     return moves
+
+
+@lru_cache(maxsize=64)  # the columns of a lot mostly have the same length
+def _sigma_ratios(freedom: float, confidence: float) -> tuple[float, ...]:
+    """The interval of a sample σ over the true σ."""
+    tail = (1 - confidence) / 2
+    return tuple(math.sqrt(special.chdtri(freedom, share) / freedom) for share in (1 - tail, tail))
+
+
+@lru_cache(maxsize=64)
+def _critical_score(confidence: float) -> float:
+    return float(special.ndtri((1 + confidence) / 2))
 
 
 def _range(values: Floats) -> list[float]:

@@ -18,6 +18,24 @@ _REMEMBERED_READINGS = 1024
 
 
 @kernel
+def gauge_step(gaps: Floats) -> float:
+    """The step in which values were read, or 0 if they show none. `gaps` lie between the ordered values."""
+    rounding = 1e-9 * gaps.sum()
+    least = np.inf
+    repeats = 0
+    for gap in gaps:
+        repeats += gap == 0
+        if gap > rounding:
+            least = min(least, gap)
+    if repeats == 0 or least == np.inf:
+        return 0.0
+    for gap in gaps:
+        if gap > rounding and abs(gap / least - np.rint(gap / least)) >= 0.01:
+            return 0.0
+    return least
+
+
+@kernel
 def subgroup_sums(values: Floats, subgroups: Integers, count: int) -> tuple[Integers, Floats, Floats, Floats]:
     """The size, mean, range and sum of squared deviations of each subgroup. NaN values are skipped."""
     sizes = np.zeros(count, np.int64)
@@ -186,6 +204,7 @@ def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
     values = np.arange(4.0)
     subgroup_sums(values, np.zeros(4, np.int64), 1)
+    gauge_step(values)
     broken_rules(values)
     anderson_darling(values)
     tails_within_steps(values, 1.0, 1.0, values)

@@ -12,7 +12,7 @@ from schemas.arrays import Floats
 from solvers.tolerance.quality.kernels import deepest_valley, shares_by_period
 
 _LONGEST_PERIOD = 32
-_VALUES_SEARCHED_FOR_A_PERIOD = 1024
+_VALUES_SEARCHED_FOR_A_PERIOD = 512
 _FEWEST_CYCLES = 3
 _PERIOD_FALSE_ALARMS = 0.001
 _NOTABLE_SHARE = 0.25  # of the variance
@@ -51,7 +51,7 @@ def split_between_modes(ordered: Floats, gaps: Floats, step: float) -> float | N
         gaps: The differences between them.
         step: The gauge's step, or 0 if the values show none.
     """
-    if len(ordered) < 2 * _FEWEST_IN_A_CLUSTER + 2 or not gaps.any():
+    if len(ordered) < 2 * _FEWEST_IN_A_CLUSTER + 2 or ordered[0] == ordered[-1]:
         return None
     # Readings that repeat come in steps, even if a change of unit has made those uneven.
     finest = step or (0.0 if gaps.all() else 2 * float(np.median(gaps[gaps > 0])))
@@ -63,8 +63,10 @@ def _across_a_gap(ordered: Floats, gaps: Floats, finest: float) -> float | None:
     """Clusters that are far apart show even in a few values."""
     inner = gaps[_FEWEST_IN_A_CLUSTER - 1 : 1 - _FEWEST_IN_A_CLUSTER]
     widest = int(inner.argmax()) + _FEWEST_IN_A_CLUSTER - 1
+    if gaps[widest] <= 3 * finest:
+        return None
     cuts = np.flatnonzero(gaps >= gaps[widest] / 2)
-    if gaps[widest] <= 3 * finest or _FEWEST_IN_A_CLUSTER * (len(cuts) + 1) > len(ordered):
+    if _FEWEST_IN_A_CLUSTER * (len(cuts) + 1) > len(ordered):
         return None
     starts = np.append(0, cuts + 1)
     sizes = np.diff(starts, append=len(ordered))

@@ -15,8 +15,9 @@ from solvers.tolerance.measurements import is_rounding, mean_of, widened
 from solvers.tolerance.quality.control_chart import ControlChart, control_chart
 from solvers.tolerance.quality.distributions import Distribution
 from solvers.tolerance.quality.fitting import Sample, best_fit, fit
-from solvers.tolerance.quality.goodness_of_fit import fits_poorly, gauge_step, normality
+from solvers.tolerance.quality.goodness_of_fit import fits_poorly, normality
 from solvers.tolerance.quality.indices import Indices, Limits, NormalProcess, fitted_performance
+from solvers.tolerance.quality.kernels import gauge_step
 from solvers.tolerance.quality.streams import repeating_period, split_between_modes
 from solvers.tolerance.quality.subgroups import Subgroups, grouped, individuals
 
@@ -85,9 +86,9 @@ def study_process(series: Series, limits: Limits, options: CapabilityOptions, ti
     mean = mean_of(values)
     ordered = np.sort(values)
     varies = not is_rounding(float(ordered[0]), float(ordered[-1]))
-    cell_deviations = (series.values - mean) * varies
+    cell_deviations = series.values - mean if varies else 0 * series.values
     deviations = cell_deviations if values is series.values else cell_deviations[is_filled]
-    ordered_deviations = (ordered - mean) * varies
+    ordered_deviations = ordered - mean if varies else np.zeros(count)
     gaps = ordered_deviations[1:] - ordered_deviations[:-1]
     step = gauge_step(gaps)
     sigma = math.sqrt(max(deviations @ deviations - deviations.sum() ** 2 / count, 0) / (count - 1))

@@ -37,8 +37,11 @@ class Subgroups:
 
 def individuals(values: Floats) -> Subgroups:
     """σ is the mean moving range over d₂. Empty cells (NaN) are skipped."""
-    places = np.flatnonzero(~np.isnan(values))
-    filled = values if len(places) == len(values) else values[places]
+    places = np.arange(len(values))
+    filled = values
+    if (is_empty := np.isnan(values)).any():
+        places = places[~is_empty]
+        filled = values[places]
     ranges = np.empty(len(filled))
     ranges[0] = np.nan
     np.abs(filled[1:] - filled[:-1], out=ranges[1:])

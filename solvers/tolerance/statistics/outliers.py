@@ -17,6 +17,7 @@ from solvers.tolerance.statistics.least_squares import Fit
 
 MOST_OUTLIERS = 20
 _FALSE_ALARMS = 0.001  # the chance that clean data has one
+_LEAST_CRITICAL_T = 3  # a smaller t is never significant, which spares computing the critical value
 _LARGEST_RESIDUALS = 60  # rows that are looked at, beside those with an extreme predictor
 _ROUNDING = 1e-12  # of the residual sum of squares, as rows are taken out of it
 
@@ -69,7 +70,7 @@ def _significant_deletions(fit: Fit, covariance: Floats, residuals: Floats) -> l
         freedom = fit.residual_freedom - step
         deleted.append(worst)
         t_value = math.sqrt(gains[worst] * freedom / squares)
-        if t_value > critical_t(freedom, _FALSE_ALARMS / fit.count):
+        if t_value > _LEAST_CRITICAL_T and t_value > critical_t(freedom, _FALSE_ALARMS / fit.count):
             significant = step
         pull = covariance[worst] / covariance[worst, worst]
         residuals = residuals - pull * residuals[worst]
