@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -19,6 +20,7 @@ Z_95 = float(special.ndtri(0.975))
 _MOST_NAMES_LISTED = 12
 
 
+@lru_cache(maxsize=1024)  # parsing is slow, and an allocation asks for the same numbers again and again
 def exact(value: float) -> Fraction:
     """The decimal that was typed. Sums of these lose no digit of a tiny tolerance on a large nominal."""
     return Fraction(repr(float(value)))

@@ -83,6 +83,9 @@ def _with_tolerance(given: StackDimension, tolerance: float, anchor: BandAnchor)
         return given.model_copy(update={"zone": 2 * tolerance})
     lower, upper = map(exact, given.deviations())
     half = exact(tolerance)
-    centre = (lower + upper) / 2 + _CENTRE_SHIFTS[anchor] * (half - (upper - lower) / 2)
+    if anchor == "centre":
+        centre = (lower + upper) / 2
+    else:
+        centre = lower + half if anchor == "lower" else upper - half
     band = {"upper_deviation": float(centre + half), "lower_deviation": float(centre - half)}
     return given.model_copy(update=band)

@@ -80,7 +80,7 @@ class _Target:
         """The rounding that is forgiven, if even the tightest tolerances are on a limit."""
 
     def excess(self, x: Floats) -> float:
-        """The overrun, as a share of how far the gap reaches from its centre."""
+        """The overrun, as a share of the gap's width or, with one limit, of its reach from the centre."""
         tick = self._problem.tick
         stack = self._problem.stack_at(x)
         try:
@@ -91,8 +91,8 @@ class _Target:
         except SolverError:
             return UNDEFINED_EXCESS
         overrun = max(side * (extremes[side] - exact(limit)) for side, limit in limits.items())
-        centre = stack.gap(stack.centres)
-        reach = max(abs(extreme - centre) for extreme in extremes.values())
+        ends = [*extremes.values()] if len(extremes) == 2 else [*extremes.values(), stack.gap(stack.centres)]
+        reach = max(ends) - min(ends)
         return (float(overrun) - self.allowance) / (float(reach) or 1)
 
 

@@ -6,6 +6,7 @@ are enough for the ridges, ripples and kinks in the tests of nonlinear stacks.
 
 import itertools
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy import optimize
@@ -25,6 +26,7 @@ _MOST_GENERATIONS = 300
 _DIFFERENCE_STEP = 1e-7
 
 
+@lru_cache(maxsize=2)  # an allocation searches the same box many times
 def screening_points(size: int) -> Floats:
     """The centre, the corners (a sample of them if there are many) and points within. Always the same."""
     rng = np.random.default_rng(0)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -23,11 +24,11 @@ class Dimension:
     mean: Fraction
     spread: Spread
 
-    @property
+    @cached_property
     def centre(self) -> Fraction:
         return (self.low + self.high) / 2
 
-    @property
+    @cached_property
     def tolerance(self) -> float:
         """Half the band."""
         return float((self.high - self.low) / 2)

@@ -46,9 +46,9 @@ class Stack:
     def nominals(self) -> Assembly:
         return [dimension.nominal for dimension in self.dimensions]
 
-    @property
+    @cached_property
     def centres(self) -> Assembly:
-        return [dimension.centre for dimension in self.dimensions]
+        return tuple(dimension.centre for dimension in self.dimensions)
 
     @cached_property
     def means(self) -> Floats:

@@ -71,11 +71,11 @@ def extreme_assembly(stack: Stack, side: int, tick: Tick) -> Assembly:
 
 
 def _corner(stack: Stack, side: int) -> Assembly:
-    corner = list(stack.centres)
-    for index, (dimension, slope) in enumerate(zip(stack.dimensions, stack.known_slopes, strict=True)):
-        if slope:
-            corner[index] = dimension.high if side * slope > 0 else dimension.low
-    return corner
+    rises = (side * stack.known_slopes).tolist()
+    return [
+        (dimension.high if rise > 0 else dimension.low) if rise else dimension.centre
+        for dimension, rise in zip(stack.dimensions, rises, strict=True)
+    ]
 
 
 def _searched_extreme(box: Box, side: int) -> Assembly:
