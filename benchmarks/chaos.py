@@ -27,6 +27,7 @@ PARTS = ("api", "store", "worker-quick", "worker-long", "everything")
 JOBS_BETWEEN_CHILDREN = 30
 LONG_JOB_EVERY = 500
 CLIENTS = 6
+QUICK_SLOTS = 8  # Celery may take 5 s to replace a killed child, and the others go on meanwhile
 LONGEST_RUN_S = 1200
 
 
@@ -132,7 +133,7 @@ def main():
     subprocess.run([HDDMECH, "warm-up"], env=environment(log_level="warning"), check=True)
     with (
         tempfile.TemporaryDirectory() as folder,
-        Site(Path(folder), lease_s=3, max_queued_jobs=2000) as site,
+        Site(Path(folder), lease_s=3, quick_slots=QUICK_SLOTS, max_queued_jobs=2000) as site,
         ThreadPoolExecutor(CLIENTS + 2) as pool,
     ):
         serve, api = site.serve()
