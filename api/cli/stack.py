@@ -18,7 +18,7 @@ from schemas.analysis import QUEUES
 from workers.settings import ENV_PREFIX, Settings
 from workers.store.connection import connect, reachable
 from workers.store.errors import StoreUnavailable
-from workers.store.journal import check_journal
+from workers.store.journal import check_journal, check_snapshot
 from workers.store.opening import check_store
 from workers.supervision import embedded
 from workers.supervision.errors import CannotStart
@@ -112,6 +112,7 @@ def start_embedded_store(
     supervisor.start(store)
     embedded.url_file(data_dir).write_text(url)
     _await_store(url, supervisor, embedded.log_file(data_dir), timeout_s)
+    check_snapshot(data_dir, url)
     return url
 
 

@@ -134,3 +134,13 @@ def test_release_0_1_running_beside_this_one_loses_no_job(site):
         late_dataset,
     ]
     assert not site.events("attempt_lost")
+
+
+def test_a_snapshot_that_is_put_into_a_used_and_empty_directory_is_not_ignored(source, site):
+    serve, _ = site.serve(ready=False)
+    serve.kill()
+    shutil.copy(source.data / "dump.rdb", site.folder / "data")
+
+    ran = hddmech("serve", "--port", 0, "--data-dir", site.folder / "data")
+    assert ran.returncode == 1
+    assert "holds no jobs" in ran.stderr

@@ -1,5 +1,6 @@
 """No record names a missing object, and no object stays without a record."""
 
+import errno
 import os
 import stat
 from pathlib import Path
@@ -8,7 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.direct_store import DirectStore
+from benchmarks.direct_store import DirectStore, submission
+from benchmarks.harness import until
 from tests.workers.s3 import in_every_storage, outside_redis
 from workers.store import audit, keys, space
 from workers.store.errors import ObjectMissing, QueueFull, StoreUnavailable
@@ -176,3 +178,39 @@ def test_nothing_is_written_to_the_empty_mount_point_of_a_lost_disk(store, tmp_p
     (tmp_path / "unmounted").replace(root)
     assert store.attempts.finish(job, outcome)
     assert Housekeeper(store.objects).faults() == []
+
+
+@in_every_storage
+def test_a_refused_create_whose_reply_was_lost_may_be_repeated(store):
+    store.submit()
+    job_id = new_id()
+    draft = store.objects.write(Kind.JOB, job_id, {"@request": b"{}"}, is_new_work=True)
+    arguments = ["create", *draft, job_id, *submission().script_arguments(), 1]
+
+    assert store.objects.scripts.run(*arguments)[0] == b"queue_full"
+    store.claim()
+    assert store.objects.scripts.run(*arguments)[0] == b"created"
+    assert draft.name in stored_names(store)
+
+
+def test_deleting_a_job_frees_its_file_on_a_disk_that_takes_no_write(store, monkeypatch):
+    def no_space(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    job = store.finished()
+    monkeypatch.setattr("workers.store.storage.folder._create", no_space)
+    store.wait(store.jobs.delete("mes", job.id))
+    housekeeper = Housekeeper(store.objects)
+    housekeeper.start()
+    store.callback(housekeeper.stop)
+
+    until(lambda: not store.objects.is_present(job.stored))
+
+
+def test_a_file_system_that_cannot_flush_a_folder_is_usable(store, monkeypatch):
+    def fsync(descriptor):
+        if stat.S_ISDIR(os.fstat(descriptor).st_mode):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    assert store.finished().status == "succeeded"

@@ -61,6 +61,8 @@ class AsyncObjects:
             except StoreUnavailable:
                 self._objects.close()
                 raise
+            if reply[0] != b"created":
+                await self.in_thread(partial(self._objects.give_up, draft, kind, record_id))
             if reply[0] == b"store_full":
                 raise StoreFull
             if reply[0] != b"stale":

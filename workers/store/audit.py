@@ -61,11 +61,13 @@ def find_missing_in_sample(objects: Objects) -> None:
                 _check(objects, record.stored)
 
 
-def forget_found(objects: Objects, most: int) -> None:
-    """Look again at some objects that were missing, since the operator may have put them back."""
-    for name in map(bytes.decode, objects.scripts.command("SRANDMEMBER", keys.MISSING, most)):
-        if objects.scripts.run("unnamed", name) or objects.is_readable(name):
-            objects.scripts.command("SREM", keys.MISSING, name)
+def forget_found(objects: Objects, most: int) -> bool:
+    """Look again at some objects that were missing; true if the operator has put any of them back."""
+    names = map(bytes.decode, objects.scripts.command("SRANDMEMBER", keys.MISSING, most))
+    found = [name for name in names if objects.scripts.run("unnamed", name) or objects.is_readable(name)]
+    for batch in batches(found, _BATCH):
+        objects.scripts.command("SREM", keys.MISSING, *batch)
+    return bool(found)
 
 
 def sweep(objects: Objects, spared_generations: int) -> Tally:
@@ -119,6 +121,7 @@ def losses(objects: Objects) -> list[str]:
 def _check(objects: Objects, stored: StoredObject) -> None:
     # The record is read again afterwards, because its job may have ended or gone meanwhile.
     if not objects.is_present(stored) and not objects.scripts.run("unnamed", stored.name):
+        objects.open()  # a storage that is not mounted is another fault
         objects.note_missing(stored.name)
 
 

@@ -132,6 +132,8 @@ def _restore(objects: Objects, copy: Copy) -> Kind:
     while objects.record(copy.kind, copy.id) is None:
         draft = objects.write(copy.kind, copy.id, parts, is_new_work=True)
         outcome = objects.scripts.run("restore", *draft, copy.kind, copy.id, copy.client, copy.state_json)
+        if outcome != b"restored":
+            objects.give_up(draft, copy.kind, copy.id)
         if outcome == b"store_full":
             raise StoreFull
         if outcome != b"stale":

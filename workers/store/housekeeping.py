@@ -88,11 +88,15 @@ class Housekeeper:
     def _keep_house(self) -> bool:
         """One round; true if there is more to do at once."""
         self._objects.pairing()
+        # First, because on a full disk every duty that writes fails, and this one makes room.
+        if audit.delete_discarded(self._objects):
+            return True
         if time.monotonic() >= self._next_check:
-            self._note_count()
-            audit.forget_found(self._objects, _MISSING_CHECKED)
             self._next_check = time.monotonic() + _CHECK_EVERY_S
-        if audit.delete_discarded(self._objects) | self._move_from_redis():
+            while audit.forget_found(self._objects, _MISSING_CHECKED) and not self._stopping.is_set():
+                pass
+            self._note_count()
+        if self._move_from_redis():
             return True
         if time.monotonic() >= self._next_audit:
             self._audit()

@@ -1,11 +1,16 @@
-"""The files of the embedded Redis, before it starts. If they were gone, it would silently start empty."""
+"""The files of the embedded Redis. If they were gone, it would silently start empty."""
 
 import logging
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from workers.logs import log
-from workers.store.errors import StoreMisconfigured
+from workers.store import keys
+from workers.store.connection import connect
+from workers.store.errors import StoreMisconfigured, StoreUnavailable
+from workers.store.migration import holds_format_1
+from workers.store.scripts import Scripts
 
 _SERVER_LOG = "valkey.log"
 _STARTED = b"Ready to accept connections"
@@ -28,4 +33,20 @@ def check_journal(data_dir: Path) -> None:
         raise StoreMisconfigured(
             f"{data_dir} has been used before, but its folder appendonlydir, which holds the jobs, is "
             "gone or incomplete. Restore a whole backup, or use a new data directory."
+        )
+
+
+def check_snapshot(data_dir: Path, url: str) -> None:
+    """Refuse a running server that is empty beside a snapshot, which someone has put there to restore it."""
+    snapshot = data_dir / "dump.rdb"
+    if not snapshot.exists():
+        return
+    is_empty = False
+    with connect(url) as redis, suppress(StoreUnavailable):  # one that is still loading is not empty
+        scripts = Scripts(redis)
+        is_empty = not scripts.command("EXISTS", keys.CLIENTS) and not holds_format_1(scripts)
+    if is_empty:
+        raise StoreMisconfigured(
+            f"This data directory holds no jobs, although it has the snapshot {snapshot}. A snapshot is "
+            "loaded only in a new data directory. Copy it to one, with its folder storage, or remove it."
         )

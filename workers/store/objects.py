@@ -135,6 +135,11 @@ class Objects:
             self.storage.put(name, content)
         return Draft(pairing.storage_id, name, len(content))
 
+    def give_up(self, draft: Draft, kind: Kind, record_id: str) -> None:
+        """Discard the draft unless its record names it. If Redis is down, a sweep removes it later."""
+        with suppress(StoreUnavailable):
+            self.scripts.run("discard", draft.name, kind, record_id)
+
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Lets the readiness check of every API process know when this process cannot write."""

@@ -1,6 +1,7 @@
 #!lua flags=allow-oom
 -- ARGV: the storage's id, the object, its size, id, client, the state and the facets as JSON, and the
 -- most jobs that one client may have waiting. Returns the outcome and, if there is a job, its row.
+-- A refusal keeps the object: its reply may be lost, and the repeated call may succeed.
 local storage_id, object, size, id, client, state, facets, most_waiting = unpack(ARGV)
 
 -- What a waiting job will still need: its message, and its entries in the indexes of finished jobs.
@@ -21,23 +22,17 @@ local earlier = load('job', id) or job.key and load('job', redis.call('GET', ide
 if earlier and has_expired(earlier) then
   purge(earlier)
 elseif earlier then
-  if earlier.object ~= object then discard(object) end
   return {'existing', row('job', earlier.id)}
 end
 
-local function refuse(reason)
-  discard(object)
-  return {reason}
-end
-
-if not may_name(storage_id, object) then return refuse('stale') end
+if not may_name(storage_id, object) then return {'stale'} end
 local waiting = redis.call('ZCARD', client_key(client, 'waiting:' .. job.queue))
-if waiting >= tonumber(most_waiting) then return refuse('queue_full') end
+if waiting >= tonumber(most_waiting) then return {'queue_full'} end
 local reserved = RESERVED_BYTES
 if is_in_redis(object) then
   reserved = reserved + (redis.call('HGET', PREFIX .. 'result-bytes', job.analysis) or FIRST_GUESS_BYTES)
 end
-if not has_room(reserved, waiting >= BACKLOG_JOBS and SHARE_WITH_BACKLOG) then return refuse('store_full') end
+if not has_room(reserved, waiting >= BACKLOG_JOBS and SHARE_WITH_BACKLOG) then return {'store_full'} end
 
 job.reserved = whole(reserved)
 job.digests = label_digests(cjson.decode(facets))

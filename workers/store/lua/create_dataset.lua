@@ -2,11 +2,8 @@
 -- ARGV: the storage's id, the object, its size, id, client, and the state as JSON.
 local storage_id, object, size, id, client, state = unpack(ARGV)
 if load('dataset', id) then return {'existing'} end
-local refusal = not may_name(storage_id, object) and 'stale' or not has_room(0) and 'store_full'
-if refusal then
-  discard(object)
-  return {refusal}
-end
+if not may_name(storage_id, object) then return {'stale'} end
+if not has_room(0) then return {'store_full'} end
 
 local dataset = cjson.decode(state)
 dataset.kind = 'dataset'

@@ -2,15 +2,8 @@
 -- Enters a record from a backup. ARGV: the storage's id, the object, its size, kind, id, client, the state.
 local storage_id, object, size, kind, id, client, state = unpack(ARGV)
 if not may_name(storage_id, object) then return 'stale' end
-local earlier = load(kind, id)
-if earlier then
-  if earlier.object ~= object then discard(object) end
-  return 'existing'
-end
-if not has_room(0) then
-  discard(object)
-  return 'store_full'
-end
+if load(kind, id) then return 'existing' end
+if not has_room(0) then return 'store_full' end
 
 local record = cjson.decode(state)
 record.kind = kind

@@ -1,5 +1,6 @@
 """A folder as the storage. obstore has a local backend, but it never calls fsync."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -102,5 +103,8 @@ def sync_folder(folder: Path) -> None:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.EBADF):  # some network file systems cannot flush a folder
+            raise
     finally:
         os.close(descriptor)
