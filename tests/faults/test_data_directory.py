@@ -21,9 +21,9 @@ def capability(dataset):
 def source(tmp_path_factory):
     """A running service with a finished job, and a snapshot of its Redis."""
     with Site(tmp_path_factory.mktemp("source")) as site:
-        _, api = site.serve()
+        _, api = site.serve(ready=False)  # its workers may still be compiling
         site.data = site.folder / "data"
-        site.job = api.solve(*work.quick())
+        site.job = api.cancel(api.submit(*work.endless()))
         with redis.Redis.from_url((site.data / "redis-url").read_text(), protocol=2) as connection:
             connection.save()
         yield site
