@@ -19,6 +19,7 @@ from solvers.film.reynolds import beyond_precision
 
 _PROBE = 3  # it follows the sources of `assembly`
 _BATCH_BYTES = 5e5  # larger batches of shapes fall out of the cache, and take new memory pages each time
+_FEW_BATCHES = 4  # up to this many, joining the batches costs more than it saves
 
 
 class Modes(NamedTuple):
@@ -73,7 +74,7 @@ def reduce_film(
     used = np.array(sources)
     count = len(conductance_ratios)
     size = max(int(_BATCH_BYTES / mesh.working_bytes), 1)
-    if count <= size:
+    if count <= _FEW_BATCHES * size:
         return _reduce_batch(mesh, geometry, conductance_ratios, steps, used, probe)
     batches = [slice(first, first + size) for first in range(0, count, size)]
     reduced = [
