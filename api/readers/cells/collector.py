@@ -22,7 +22,7 @@ from api.readers.cells.cell import (
     tidy,
 )
 from api.readers.cells.coded import Coder
-from api.readers.cells.meanings import IDENTIFIERS, meaning_of
+from api.readers.cells.meanings import IDENTIFIERS, Meaning, meaning_of
 from api.readers.result import Labels, ReadColumn
 from api.readers.wording import place_of, quoted
 from schemas import Notice
@@ -37,6 +37,8 @@ _AROUND_NUMBERS = "()<>~≈±*- "
 """As in (0.5), 0.5- and <0.1: meant as numbers, but not to be guessed at."""
 _UNIT_SAMPLE = 100
 _TOO_MANY_DIGITS = 1e15
+_CHANGED_AS_A_NUMBER = re.compile(r"\d[eE]\d|\.\d*[1-9]0+(?!\d)")
+"""Lot 26E01 is not lot 260, and lot 1.10 is not lot 1.1."""
 _BETWEEN_CELLS = "\0"
 BATCH_ROWS = 1000
 
@@ -63,6 +65,7 @@ class Collector:
         self.unit = unit
         self.position = position
         self.first_word = ""
+        self._is_a_code = meaning_of(name) in (Meaning.SERIAL, Meaning.LOT) and unit is None
         self._batches: list[Floats] = []
         self._spellings: list[str | None] = []
         """Each batch as it was written, in case the column is text. None where its values say enough."""
@@ -77,7 +80,7 @@ class Collector:
 
     def add(self, cells: Sequence[Cell], rows: Sequence[int], mark: DecimalMark) -> None:
         values = plain_numbers(cells, mark)
-        is_measured = values is not None and bool((values % 1 > 0).any())
+        is_measured = values is not None and bool((values % 1 > 0).any()) and not self._is_a_code
         self._spellings.append(None if is_measured else _spelled(cells))
         if values is None and (sort := self._sort_of_all(cells)):
             self._others[sort] += len(cells)
@@ -164,6 +167,8 @@ class Collector:
 
     def _is_identifier_that_needs_text(self, values: Floats) -> bool:
         """Serial numbers such as 1, 2 and 2A, or with more digits than a float keeps."""
+        if self._is_a_code and any(_CHANGED_AS_A_NUMBER.search(text or "") for text in self._spellings):
+            return True
         if meaning_of(self.name) not in IDENTIFIERS or self.unit or (values % 1 > 0).any():
             return False
         return bool(self._others.total() or (np.abs(values) >= _TOO_MANY_DIGITS).any())

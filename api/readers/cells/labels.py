@@ -50,7 +50,7 @@ _THAI_TOLERANCE = "(ค่า)?((พิกัด)?(ความเผื่อ|(
 _TOLERANCE = f"(tol(erances?|eranz(en)?)?|allowance|abmaß|公差|許容差|許容値|{_THAI_TOLERANCE})"
 _DEVIATION = f"({_TOLERANCE}|dev(iation)?|abweichung|偏差)"
 _GERMAN_LIMIT = "(toleranz|spezifikations)?grenz(e|wert|maß)"
-_LIMIT = f"((spec(ification)?|tol(erance)?)?lim(it)?|spec(ification)?|bound|{_GERMAN_LIMIT})(value)?"
+_LIMIT = f"((spec(ification)?|tol(erance)?)?lim(its?)?|spec(ification)?|bound|{_GERMAN_LIMIT})(value)?"
 _THAI_LIMIT = "(ค่า)?(ขีดจำกัด|ขอบเขต|ลิมิต|สเป[คก]|ข้อกำหนด|เกณฑ์|พิกัด)(ข้อกำหนด|(ของ)?สเป[คก])?(ด้าน)?"
 _MINUS = "(-|minus|neg(ative)?|マイナス|ลบ)"
 _PLUS = r"(\+|plus|pos(itive)?|プラス|บวก)"
@@ -99,6 +99,7 @@ _ROLES = Vocabulary(
             範囲 レンジ 個数 (ค่า)?พิสัย จำนวน""",
         Role.DETAIL: """(lot|batch|part|machine|order|job|drawing|serial|program|gau?ge)(no|number|id|name)?
             operator inspector date shift rev(ision)? version (sample|sampling)(rate|size|interval) samples
+            instrument method messmittel 測定器 เครื่องมือวัด
             rows speed rpm temp(erature)? humidity records points""",
     }
 )
@@ -114,6 +115,9 @@ _LOOSE_LIMITS = Vocabulary(
 )
 _GERMAN_TOLERANCES = {"OT", "OTOL", "O.TOL", "O-TOL", "O TOL", "O_TOL", "O. TOL"}
 _COMMENT = re.compile(r"```|//|#+ +(?!\d+$)")
+_SUBTOTAL = re.compile(r"(grand|.{0,30}\d) (average|total|mittelwert|ergebnis|平均|集計)", re.IGNORECASE)
+"""As a spreadsheet labels the subtotal of a group."""
+_CONTROL_LIMIT = re.compile(r"control|warn(ing)?|action|alarm|eingriffs?|管理|ควบคุม", re.IGNORECASE)
 _NUMBERED = re.compile(r"\d\d|\d$")
 
 
@@ -138,6 +142,10 @@ def any_has_role(first_cells: Iterable[Cell]) -> bool:
 def role_of_label(label: str) -> Role | None:
     if _COMMENT.match(label):
         return Role.COMMENT
+    if _SUBTOTAL.fullmatch(label):
+        return Role.SUMMARY
+    if _CONTROL_LIMIT.search(label) and _ROLES.sense_of(_CONTROL_LIMIT.sub("", label)) in LIMIT_ROLES:
+        return Role.MAYBE_SUMMARY
     role = None if _NUMBERED.search(label) else _ROLES.sense_of(label) or _ROLES.sense_of(label.strip("-=+ "))
     return role or (Role.DETAIL if label.endswith((":", "=")) else None)
 

@@ -41,7 +41,7 @@ CONTEXT = IDENTIFIERS | {Meaning.TIME}
 """These say which part a row is about, or when and where it was made."""
 
 _NUMBER = "(no|nr|nb|num|number|nummer|id|code|#|番号|名)?"
-_NAMED = "(name|id|no|nr|num|number|nummer|code|label|desc(ription)?|text|bezeichnung)?"
+_NAMED = "(name|id|no|nr|num|number|nummer|code|cd|label|desc(ription)?|text|bezeichnung)?"
 
 _MEANINGS = Vocabulary(
     {
@@ -72,7 +72,7 @@ _MEANINGS = Vocabulary(
         Meaning.PART: f"""(part|piece|workpiece|sample|specimen|dut|teile?|werkstück){_NUMBER}
             (ワーク|サンプル|部品|試料){_NUMBER} (หมายเลข|รหัส)?(ชิ้น(งาน)?|ตัวอย่าง)(ที่)?""",
         Meaning.COUNTER: """no nr # number index seq(uence)? row counter run trial cycle zähler lfdnr 番号
-            連番 ลำดับ(ที่)? ครั้งที่""",
+            balloon(no)? 連番 ลำดับ(ที่)? ครั้งที่""",
         Meaning.LOT: f"""(lot|batch|(work)?order|job|(sub)?group|shift){_NUMBER}
             (los|chargen?|auftrags?|stichprobe|schicht|ロット|批次|ล็อต|ล๊อต|กะ){_NUMBER}""",
         Meaning.TIME: """(meas(ure(ment|d))?|inspection|test)?(date|time|datetime|timestamp) day when

@@ -13,6 +13,7 @@ _LONGEST_LABEL = 80
 _SIGNS = str.maketrans("−–‐", "---")
 _BRACKETED_SIGN = re.compile(r"[(\[] ?([+±-]) ?[)\]]")
 _REMARK = re.compile(r"\(.*\)|\[.*\]")
+_BRACKET = re.compile(r"[()\[\]（）]")
 _PUNCTUATION = re.compile(r"[\s_.:=/'’*\ufeff\u200b]|(?<=\w)-(?=\w)")
 _LANGUAGE_PIECE = re.compile(r"[+±-]?[ -'*-.0-Z^-\u024f]+|[+±-]?[^\x00-\u024f]+[+-]?")
 _SECOND_LANGUAGE = re.compile(r"/|[\u0e00-\uffff]")
@@ -49,8 +50,10 @@ def plain(label: str) -> str:
 def _spellings(label: str) -> Iterator[str]:
     """The label without its unit, and then each half of one in two languages, such as "上限 USL"."""
     name = split_unit(label).name
+    if _BRACKET.search(name):  # the remark may be a part of the label, as in "Tolerance (upper)"
+        yield plain(_BRACKET.sub(" ", name))
     yield plain(name)
-    if _SECOND_LANGUAGE.search(name):
+    if _SECOND_LANGUAGE.search(name) and not any(map(str.isdigit, name)):
         pieces = [plain(piece) for piece in _LANGUAGE_PIECE.findall(name)]
         is_bilingual = not name.isascii() or all(len(piece) > 3 for piece in pieces)  # "N/A" is not
         if is_bilingual:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from api.readers.cells.cell import text_of
+from api.readers.cells.cell import is_empty, stands_for_number, text_of
 from api.readers.cells.coded import Coded, combined, first_rows, occurrences, renumbered, rows_by_code
 from api.readers.cells.collector import BATCH_ROWS, Collector, Place, plain_numbers
 from api.readers.cells.labels import Role
@@ -16,7 +16,7 @@ from api.readers.characteristics.specification import Convention, specified, wit
 from api.readers.characteristics.statement import LimitCell, Statement, read_statement
 from api.readers.errors import UnreadableFile
 from api.readers.limits import MAX_COLUMNS, MAX_NAME_LENGTH, MAX_UNIT_LENGTH, too_large
-from api.readers.result import ReadColumn, ReadFile
+from api.readers.result import Labels, ReadColumn, ReadFile
 from api.readers.wording import first_few, quoted
 from schemas import Notice
 from schemas.arrays import Booleans, Floats, Integers
@@ -155,8 +155,12 @@ def _plain_values(values: Coded, mark: DecimalMark) -> tuple[Floats, Booleans]:
 
 def _collected(table: Measurements, rows: Integers, name: str, unit: str | None) -> ReadColumn:
     collector = Collector(name, unit, table.place)
-    collector.add_all(table.values[rows].listed(), rows.tolist(), table.mark)
+    cells = table.values[rows].listed()
+    collector.add_all(cells, rows.tolist(), table.mark)
     column, doubts = collector.finish()
+    if isinstance(column, Labels) and all(is_empty(cell) or stands_for_number(cell) for cell in cells):
+        failed = np.full(len(rows), np.nan)  # every measurement failed, which makes it no column of text
+        return Column(name, failed, unit, unreadable_count=column.count, first_unreadable=column.first_cell)
     return column.doubted(doubts)
 
 

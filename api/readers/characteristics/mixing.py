@@ -1,12 +1,14 @@
 """Columns that seem to mix several characteristics, or several streams such as the cavities of a mould."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from api.readers.cells.coded import combined
 from api.readers.cells.labels import LIMIT_ROLES, role_of_label
 from api.readers.cells.meanings import CONTEXT, Meaning, meaning_of
 from api.readers.result import Labels, ReadColumn, ReadFile
@@ -31,6 +33,7 @@ _FEW_VALUES = 40
 """With so few values, clusters form by chance, so the gap must be twice as wide."""
 # Values differ between parts, lots and days in any process, and between good and bad parts by definition.
 _EXPECTED_TO_DIFFER = (CONTEXT - {Meaning.STREAM}) | {Meaning.VERDICT, Meaning.RESULT}
+_INVALID = re.compile(r"invalid|not.?meas|error|skip|abort|ungültig|無効|未測定|ไม่ได้วัด", re.IGNORECASE)
 _NUMBERED_GROUPS = {Meaning.STREAM, Meaning.CHARACTERISTIC}
 
 
@@ -92,8 +95,52 @@ def _doubts(file: ReadFile, column: ReadColumn, labels: Sequence[ReadColumn]) ->
             splits.append(_Split(share, label.name))
     if splits:
         yield _split_doubt(column.name, max(splits), file.read_as.layout == "columns")
+    elif crossed := _crossed_label(file, column, labels):
+        detail = (
+            f"Each part has one value of {quoted(column.name)} for each of the values of column '{crossed}'. "
+            "If these are characteristics, upload the file with name_column and value_column."
+        )
+        yield Notice(code="mixed_characteristics", detail=detail)
     else:
         yield from _cluster_doubt(column.name, sample.values)
+    yield from _status_doubts(file, column)
+
+
+def _crossed_label(file: ReadFile, column: Column, labels: Sequence[ReadColumn]) -> str | None:
+    """A column of text whose every word comes once for each part, as the names of a long table do."""
+    words = [
+        label for label in labels if isinstance(label, Labels) and meaning_of(label.name) != Meaning.STREAM
+    ]
+    ids = (
+        [other for other in file.found if meaning_of(other.name) in (Meaning.SERIAL, Meaning.PART)]
+        if words
+        else []
+    )
+    if not ids or file.read_as.layout != "columns":
+        return None
+    first = column.picked(np.arange(min(len(column.values), _SAMPLE_VALUES)))
+    parts = labels_beside(ids[0], first).codes
+    if 2 * len(np.unique(parts)) > len(parts) + 1:
+        return None
+    for label in words:
+        if label.name != "file" and len(np.unique(combined(parts, labels_beside(label, first).codes))) == len(
+            parts
+        ):
+            return label.name
+    return None
+
+
+def _status_doubts(file: ReadFile, column: Column) -> Iterator[Notice]:
+    for status in file.found:
+        if isinstance(status, Labels) and meaning_of(status.name) in (Meaning.VERDICT, Meaning.RESULT):
+            codes = [code for code, text in enumerate(status.texts[:_MOST_GROUPS]) if _INVALID.search(text)]
+            if codes and np.isin(labels_beside(status, column).codes[~np.isnan(column.values)], codes).any():
+                detail = (
+                    f"Some of the values of column '{status.name}' say "
+                    f"{quoted(status.texts[codes[0]])}, but their "
+                    f"numbers in {quoted(column.name)} were kept. To leave them out, set data.where."
+                )
+                yield Notice(code="mixed_streams", detail=detail)
 
 
 def share_between_groups(values: Floats, groups: Integers) -> float:

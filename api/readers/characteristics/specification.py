@@ -137,6 +137,10 @@ class _Reading:
         self._convention = convention
         self._typical = typical
         self._nominal = statement.numbers.get(Role.NOMINAL)
+        bare = statement.numbers.get(Role.TOLERANCE)
+        has_deviations = not statement.numbers.keys().isdisjoint((Role.PLUS_MINUS, Role.UPPER_DEVIATION))
+        if self._nominal is None and bare and has_deviations and _are_near([typical], bare, not_near=0):
+            self._nominal = bare  # "Spec 6.35" above "Tolerance ±0.01"
         self.ignored = list(statement.faults)
         self.doubts: list[str] = []
 
@@ -171,9 +175,11 @@ class _Reading:
         if not limits or not self._nominal:
             return bool(limits) and self._nominal == 0 and self._convention.limits_are_deviations
         absolute = Specification(None, lower, upper)
-        if not _are_near(limits, 0, not_near=self._nominal):
-            # With a small nominal, such as 0.02 +0.03/-0.01, only the rest of the file can tell.
-            return self._convention.limits_are_deviations and not _are_near(limits, self._nominal, not_near=0)
+        are_about_zero = lower is not None and upper is not None and lower <= 0 <= upper
+        if not _are_near(limits, 0, not_near=self._nominal) and (
+            absolute.holds(self._nominal) or not are_about_zero
+        ):
+            return self._small_limits_are_deviations(limits)
         if len(limits) == 1 and absolute.holds(self._nominal):  # a force of nominally 50 and at least 10
             is_below_zero = lower is not None and lower < 0 < self._nominal
             return is_below_zero or self._convention.limits_are_deviations
@@ -181,6 +187,18 @@ class _Reading:
             self._nominal = None
             return False
         return True
+
+    def _small_limits_are_deviations(self, limits: Sequence[float]) -> bool:
+        """With a small nominal, such as 0.02 +0.03/-0.01, only the rest of the file can tell."""
+        nominal = self._nominal or 0.0
+        if _are_near(limits, nominal, not_near=0):
+            return False
+        is_centred = math.isclose(sum(limits), 2 * nominal)
+        if not self._convention.limits_are_deviations and min(limits) < 0 < nominal and not is_centred:
+            self.doubts.append(
+                "the limits were read as absolute. If they are deviations, label them +Tol and -Tol."
+            )
+        return self._convention.limits_are_deviations
 
     def _from_tolerances(self) -> Specification:
         lower_role = next((role for role in _LOWER_DEVIATIONS if role in self._numbers), Role.MINUS_TOLERANCE)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from api.readers.cells.cell import LARGEST_NUMBER, Cell, is_empty, parse_number, stands_for_number, tidy
@@ -40,6 +41,7 @@ _TOLERANCE_FORMS = [
     )
 ]
 _LONGEST_CELL = 100
+_DEVIATIONS = {Role.UPPER_DEVIATION, Role.LOWER_DEVIATION}
 
 
 class LimitCell(NamedTuple):
@@ -66,10 +68,12 @@ def read_statement(cells: Iterable[LimitCell], unit: str | None, mark: DecimalMa
 @lru_cache(maxsize=2 * MAX_COLUMNS)  # each file of a CMM repeats the limits of the one before
 def _statement(cells: tuple[LimitCell, ...], unit: str | None, mark: DecimalMark) -> Statement:
     statement = Statement()
-    for given in cells:
-        if is_empty(given.cell) or stands_for_number(given.cell):
-            continue
-        pieces = _pieces(given, mark)
+    filled = [given for given in cells if not is_empty(given.cell) and not stands_for_number(given.cell)]
+    all_pieces = [_pieces(given, mark) for given in filled]
+    # If the values state no unit, they are in that of the nominal, or else of the first limit.
+    models = sorted(chain.from_iterable(all_pieces), key=lambda piece: piece.role != Role.NOMINAL)
+    unit = unit or (_own_unit(models[0], mark) if models else None)
+    for given, pieces in zip(filled, all_pieces, strict=True):
         numbers = [_number(piece, unit, mark) for piece in pieces]
         if not pieces or None in numbers:
             statement.faults.append(
@@ -81,6 +85,9 @@ def _statement(cells: tuple[LimitCell, ...], unit: str | None, mark: DecimalMark
             statement.numbers.setdefault(piece.role, number)
             if str(piece.cell).startswith("+"):
                 statement.with_plus_sign.add(piece.role)
+    sides = statement.numbers.keys() - {Role.NOMINAL}
+    if any(given.role == Role.TOLERANCE for given in filled) and len(sides) == 1 and sides <= _DEVIATIONS:
+        statement.faults.append("the tolerance gives only one side, so the other limit is not known.")
     return statement
 
 
@@ -89,14 +96,18 @@ def _pieces(given: LimitCell, mark: DecimalMark) -> list[LimitCell]:
     if not isinstance(given.cell, str):
         return [given._replace(role=Role.LOWER_DEVIATION)] if _is_negative_tolerance(given) else [given]
     text = unicodedata.normalize("NFKC", tidy(given.cell[:_LONGEST_CELL]))
-    text = re.sub(r"\s+", " ", text)
+    text = re.sub(r"\((.*[±/].*)\)$", r"\1", re.sub(r"\s+", " ", text))
     if given.role != Role.TOLERANCE and parse_number(text, mark):
         return [given._replace(cell=text)]
     for form in _TOLERANCE_FORMS:
         if match := form.fullmatch(text):
             groups = match.groupdict()
             unit = groups.pop("unit") or given.unit
-            return [LimitCell(Role[name], number, unit) for name, number in groups.items() if number]
+            # In "6.35 ±8 µm" the unit is of the tolerance alone.
+            units = {"NOMINAL": given.unit if conversion_factor(unit or "", "µm") == 1 else unit}
+            return [
+                LimitCell(Role[name], size, units.get(name, unit)) for name, size in groups.items() if size
+            ]
     return [given._replace(cell=text.lstrip("Øø⌀φΦR "))]
 
 
@@ -104,13 +115,19 @@ def _is_negative_tolerance(given: LimitCell) -> bool:
     return given.role == Role.TOLERANCE and isinstance(given.cell, float) and given.cell < 0
 
 
+def _own_unit(given: LimitCell, mark: DecimalMark) -> str | None:
+    number = parse_number(given.cell, mark) if isinstance(given.cell, str) else None
+    return (number and number.unit) or given.unit
+
+
 def _number(given: LimitCell, unit: str | None, mark: DecimalMark) -> float | None:
     value = given.cell
-    own_unit = given.unit
     if isinstance(value, str) and (number := parse_number(value, mark)):
         value = number.value
-        own_unit = number.unit or own_unit
-    factor = conversion_factor(own_unit, unit) if own_unit and unit else 1.0
+    own_unit = _own_unit(given, mark)
+    factor = conversion_factor(own_unit, unit or "") if own_unit else 1.0
+    if own_unit == "%" and given.role in (Role.PLUS_MINUS, Role.TOLERANCE):  # of the nominal, or of the scale
+        factor = None
     if not isinstance(value, float) or factor is None or not abs(value) < LARGEST_NUMBER:
         return None
     return value * factor

@@ -40,6 +40,7 @@ _TITLES = [
 _HEADINGS = {
     "NOMINAL": "nominal",
     "NENNWERT": "nominal",
+    "NENNW": "nominal",
     "NENN": "nominal",
     "+TOL": "plus",
     "O.TOL": "plus",
@@ -130,7 +131,8 @@ def read_pcdmis(source: Source) -> ReadFile:
     read = read_measurements(table, read_as, [])
     read = read if any(serials.cells) else replace(read, part_ids=None)
     detail = f"These lines have numbers, but are under no known title and were left out: {first_few(strays)}."
-    return read.doubted([Notice(code="rows_left_out", detail=detail)] if strays else [])
+    doubts = [Notice(code="rows_left_out", detail=detail)] if strays else []
+    return read.doubted([*doubts, *_sign_doubts(found)])
 
 
 def _signed(found: Sequence[_Measurement]) -> list[str]:
@@ -144,6 +146,15 @@ def _signed(found: Sequence[_Measurement]) -> list[str]:
         own.minus if not is_number(own.minus) else _possible(sign, own) + own.minus.lstrip("+-")
         for sign, own in zip(signs, found, strict=True)
     ]
+
+
+def _sign_doubts(found: Sequence[_Measurement]) -> list[Notice]:
+    """If every -TOL is negative and smaller than its +TOL, both readings are possible."""
+    given = [own for own in found if abs(rough_value(own.minus)) > 0]
+    if not given or not all(0 < -rough_value(own.minus) < rough_value(own.plus) for own in given):
+        return []
+    detail = "A negative -TOL was read as a limit below the nominal. PC-DMIS may also mean one above it."
+    return [Notice(code="limit_doubtful", detail=detail)]
 
 
 def _possible(sign: str, own: _Measurement) -> str:

@@ -51,6 +51,7 @@ class Body:
         self._misaligned: list[int] = []
         self._last_blank = 0
         self._last_header = 0
+        self._last_part: Row = []
         self.set_aside = SetAside(part_rows, width)
         self.blanks: list[Blank] = []
         self.count = 0
@@ -112,6 +113,7 @@ class Body:
                         Position.TOP if self.count == self._last_header else Position.INSIDE
                     )
                 self.count += 1
+                self._last_part = row
                 yield Numbered(number, row if len(row) == self._width else self._fitted(number, row))
 
     def _stands_apart(self, number: int) -> bool:
@@ -132,7 +134,7 @@ class Body:
     def _release(self, position: Position) -> Iterator[Numbered]:
         held = self._held
         self._held = []
-        kept = self.set_aside.judge(held, position)
+        kept = self.set_aside.judge(held, position, self._last_part)
         if len(kept) < len(held):
             self._forget_blanks()
         for found in kept:

@@ -139,7 +139,8 @@ class NamedTable:
         """Whether the rows give both limits, and not only a nominal."""
         roles = [found.title.role for found in self.limit_fields() if found.title.role != Role.NOMINAL]
         sure = [found.title.role for found in self.sure_limits()]
-        return (len(roles) > 1 and bool(sure)) or Role.TOLERANCE in sure or Role.PLUS_MINUS in sure
+        has_signs = any(f.title.role == Role.TOLERANCE and not f.has_numbers for f in self.sure_limits())
+        return (len(roles) > 1 and bool(sure)) or has_signs or Role.PLUS_MINUS in sure
 
     def decimal_mark(self, fields: Sequence[Field]) -> tuple[DecimalMark, list[Notice]]:
         if self.table.options.decimal_mark:

@@ -20,10 +20,12 @@ from api.readers.cells.cell import (
     text_of,
 )
 from api.readers.cells.labels import LIMIT_ROLES, Role, role_of
+from api.readers.cells.meanings import Meaning, meaning_of
 from api.readers.limits import MAX_NAME_LENGTH, MAX_UNIT_LENGTH
 from schemas.datasets.heading import Heading, is_unit, split_unit
 from schemas.datasets.units import conversion_factor
 
+_GAUGE = re.compile(r"gau?ge|instrument|method|messmittel|測定器|เครื่องมือวัด", re.IGNORECASE)
 _MOST_DETAIL_ROWS = 5
 _NO_UNIT = re.compile(r"-*|units?:?|einheit|単位|หน่วย", re.IGNORECASE)
 
@@ -110,7 +112,7 @@ def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | 
     for index in among:
         row = head[index]
         coverage = _coverage(row, columns)
-        if coverage < most:
+        if coverage < most or (best == index - 1 and _is_about_gauges(row, head[index - 1])):
             continue
         is_tie = best is not None and coverage == most
         if not (
@@ -124,6 +126,12 @@ def _best_header(head: Sequence[Row], among: range, columns: set[int]) -> int | 
             best = index
             most = coverage
     return best
+
+
+def _is_about_gauges(row: Row, above: Row) -> bool:
+    """As "Gauge, Air, CMM" is under the header "Serial, Bore, Height"."""
+    is_about = _GAUGE.fullmatch(text_of(cell_at(row, 0))) is not None
+    return is_about and meaning_of(text_of(cell_at(above, 0))) in (Meaning.SERIAL, Meaning.COUNTER)
 
 
 def _is_limit_row(row: Row, columns: set[int]) -> bool:

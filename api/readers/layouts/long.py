@@ -23,6 +23,7 @@ from schemas.datasets.column import EMPTY, TextColumn
 _NATURAL_BOUNDARY = "2"
 _SIDES = {Meaning.NATURAL_LOWER: "lower", Meaning.NATURAL_UPPER: "upper"}
 _NOT_CONTEXT = {Meaning.UNIT, Meaning.DERIVED, *_SIDES}
+_ITEM_HEADINGS = {"item", "property", "項目", "项目", "รายการ"}
 _NOT_PARTS = {Role.SUMMARY, Role.MAYBE_SUMMARY, *AS_LIMIT, *LIMIT_ROLES}
 
 
@@ -161,7 +162,8 @@ def _tells_apart(names: TextColumn, longer: TextColumn, qualifier: Field, part: 
         return True
     is_first_use = len(longer.texts) == len(longer.codes)
     if part is None:
-        return is_first_use and qualifier.title.meaning == Meaning.KIND
+        is_an_item = qualifier.title.text.casefold() in _ITEM_HEADINGS and qualifier.has_words
+        return is_an_item or (is_first_use and qualifier.title.meaning == Meaning.KIND)
     before = np.count_nonzero(occurrences(combined(part.cells.text.codes, names.codes)))
     after = np.count_nonzero(occurrences(combined(part.cells.text.codes, longer.codes)))
     return bool(2 * after < before) and (not is_first_use or len(part.cells.text.texts) == 1)

@@ -98,6 +98,8 @@ def _has_part_columns(named: NamedTable, values: list[Field]) -> bool:
     numbered = [
         found for found in named.meaning(None) if numbered_headings([found.title.text]) and found.has_numbers
     ]
+    if values and _are_unique(named) and _is_under_its_heading(named, values[0]):
+        return True
     if len(values) > 1:
         are_alike = len(numbered) > 1 or len({found.title.text for found in values}) == 1
         return are_alike or (values[0].title.meaning is None and _are_unique(named))
@@ -105,6 +107,13 @@ def _has_part_columns(named: NamedTable, values: list[Field]) -> bool:
     names_parts = bool(named.meaning(Meaning.SERIAL, Meaning.PART))
     is_sure = meaning in (Meaning.MEASURED, Meaning.VALUE) or (meaning == Meaning.RESULT and names_parts)
     return len(numbered) > 1 and not is_sure
+
+
+def _is_under_its_heading(named: NamedTable, value: Field) -> bool:
+    """Whether numbers with no heading follow the value, as under one merged cell "Actual"."""
+    return any(
+        found.has_numbers and not found.title.text for found in named.fields[value.title.position :][:1]
+    )
 
 
 def _are_unique(named: NamedTable) -> bool:
@@ -159,7 +168,9 @@ def _goes_with_limits(named: NamedTable, name: Field) -> bool:
     if name.title.meaning == Meaning.CHARACTERISTIC:
         return True
     if 2 * name_count > len(names):  # one part, unless these are serial numbers of a few products
-        is_report = named.has_tolerances() or are_names(name.cells.text.texts)
+        has_units = any(len(found.cells.text.texts) > 1 for found in named.meaning(Meaning.UNIT))
+        has_more_signs = has_units or not named.table.is_alone
+        is_report = named.has_tolerances() or (has_more_signs and are_names(name.cells.text.texts))
         return is_report and 2 * specification_count > name_count
     pair_count = len(np.unique(combined(names, specifications[rows])))
     changes_allowed = name_count // 2 if name.title.meaning == Meaning.NAME else 0

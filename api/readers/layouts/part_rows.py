@@ -85,7 +85,7 @@ class PartRows:
         return counts_up or _mostly(cells, lambda cell: is_date(text_of(cell)))
 
     def _lone_labels_at_top(self, rows: Sequence[Row], column: int) -> dict[str, Evidence]:
-        """Words that label one of the first rows, and no other row."""
+        """Words that label only the first rows."""
         roles = [role_of(row) for row in rows[:_TOP_ROWS]]
         limits = [index for index, role in enumerate(roles) if role in LIMIT_ROLES - {Role.NOMINAL}]
         last_limit = max(limits, default=0)
@@ -101,9 +101,15 @@ class PartRows:
             shape = shape_of(cell_at(row, column))
             if roles[index] is not None:
                 continue
-            if not is_word(cell_at(row, column)) or "0" in shape or shapes[shape] > 1:
+            at_top = sum(shape_of(cell_at(other, column)) == shape for other in rows[: _TOP_ROWS - 2])
+            is_an_id = "0" in shape and sum(map(str.isalpha, shape)) < 3
+            if (
+                not is_word(cell_at(row, column))
+                or is_an_id
+                or shapes[shape] > max(at_top * ("0" in shape), 1)
+            ):
                 break
-            if index < last_limit and has_parts_after:
+            if index < last_limit and has_parts_after and "0" not in shape:
                 found[shape] = Evidence.STRONG
             elif parts_share_a_label:
                 found[shape] = Evidence.FAINT
@@ -140,11 +146,11 @@ class PartRows:
 
     def _evidence_of_label(self, shape: str, usual: Counter[str], lacks_context: bool) -> Evidence:
         """`usual` counts the shapes that the parts have in the label's column."""
-        is_odd = self._are_numbered and "0" not in shape and len(shape) > 1 and usual[shape] < 2
+        is_odd = self._are_numbered and "0" not in shape and usual[shape] < 2
         is_new = shape not in usual and 2 * len(usual) <= max(usual.total(), 2 * _FEW_LABELS)
         if lacks_context and (is_new or (is_odd and shape not in usual)):
             return Evidence.STRONG
-        by_shape = Evidence.AT_EDGE if self._are_numbers else Evidence.WEAK
+        by_shape = Evidence.AT_EDGE if self._are_numbers and len(shape) > 1 else Evidence.WEAK
         return max(by_shape if is_odd else Evidence.NONE, self._top_labels.get(shape, Evidence.NONE))
 
 
@@ -159,7 +165,8 @@ def _likely_parts(rows: Sequence[Row], context: set[int]) -> Sequence[Row]:
 
 
 def _is_nearly_full(rows: Sequence[Row], column: int) -> bool:
-    return sum(not _is_void(cell_at(row, column)) for row in rows) >= _NEARLY_ALL * len(rows)
+    empty = sum(_is_void(cell_at(row, column)) for row in rows)
+    return empty <= max((1 - _NEARLY_ALL) * len(rows), len(rows) > _TOP_ROWS)
 
 
 def _is_void(cell: Cell) -> bool:

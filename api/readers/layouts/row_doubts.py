@@ -29,7 +29,7 @@ from schemas.datasets.dataset import DecimalMark
 _SAMPLE_ROWS = 100
 _FAR_APART = 20
 _DECIMALS = re.compile(r"[.,](\d+)")
-_NEVER_MEASURED = re.compile(r"[cp]p|dev|abw|sigma|σ|varian|[ul]cl|偏差|เบี่ยงเบน", re.IGNORECASE)
+_NEVER_MEASURED = re.compile(r"\b[cp]p|dev|abw|sigma|σ|varian|[ul]cl|偏差|เบี่ยงเบน", re.IGNORECASE)
 _LEADING_COMMENT = re.compile(r"^(#+|//) *")
 
 

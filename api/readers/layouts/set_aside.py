@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from api.readers.cells.cell import Row, is_empty, is_number, stands_for_number, text_of
+from api.readers.cells.cell import Row, is_empty, is_number, rough_value, stands_for_number, text_of
 from api.readers.cells.labels import AS_LIMIT, LIMIT_ROLES, Role, limit_roles, role_of_label
 from api.readers.layouts.part_rows import Evidence, PartRows
 from api.readers.wording import first_few, quoted
@@ -68,6 +68,11 @@ class SetAside:
         is_first = not count and evidence != Evidence.AGAINST
         if role is None and (later := _later_label(row, may_follow_numbers=is_first)):
             return Held(number, row, later, role_of_label(later), evidence)
+        own_label = text_of(row[self._part_rows.label_place(row)])
+        if role is None and evidence != Evidence.AGAINST and role_of_label(own_label) == Role.SUMMARY:
+            return Held(number, row, own_label, Role.SUMMARY, evidence)
+        if role is None and not count and text_of(row[0]) in ("+", "-"):
+            return Held(number, row, text_of(row[0]), None, max(evidence, Evidence.WEAK))
         if role is None and evidence <= Evidence.NONE:
             return None
         label = _label(row if role else row[self._part_rows.label_place(row) :])
@@ -78,8 +83,10 @@ class SetAside:
     def repeated_header(self, number: int) -> None:
         self._left_out["they repeat the header"].append(str(number))
 
-    def judge(self, run: Sequence[Held], position: Position) -> list[Held]:
-        """The rows of the run that are parts after all."""
+    def judge(self, run: Sequence[Held], position: Position, last_part: Row) -> list[Held]:
+        """The rows of the run that are parts after all. `last_part` is the row before the run."""
+        if position == Position.INSIDE and len(run) == 1 and _is_no_sum(run[0], last_part):
+            return [*run]
         kept = []
         others = []
         for held in run:
@@ -108,8 +115,7 @@ class SetAside:
     def _keep(self, held: Held, position: Position) -> None:
         if held.role is not None:
             self._ordinary_labels.add(held.label)
-        is_at_edge = position == Position.TOP or (position == Position.BOTTOM and bool(held.label))
-        is_odd = is_at_edge and held.evidence > Evidence.NONE
+        is_odd = position != Position.INSIDE and held.evidence > Evidence.NONE
         if is_odd and len(self.odd_rows) < _MOST_KEPT:
             self.odd_rows.append(held)
 
@@ -129,9 +135,7 @@ def limit_rows(run: Sequence[Held], position: Position) -> list[Held]:
     roles = limit_roles([held.label for held in run])
     has_statistics = any(held.role in (Role.SUMMARY, Role.MAYBE_SUMMARY) for held in run)
     has_limits = not _NEVER_A_NAME.isdisjoint(roles)
-    extremes_are_limits = (
-        position == Position.TOP and Role.NOMINAL in roles and not (has_statistics or has_limits)
-    )
+    extremes_are_limits = position == Position.TOP and not (has_statistics or has_limits)
     limits: list[Held] = []
     for held, role in zip(run, roles, strict=True):
         if role in AS_LIMIT:
@@ -164,6 +168,16 @@ def _is_no_part(held: Held, run: Sequence[Held], position: Position) -> bool:
     # A label that repeats is a name, though a total may follow a total. So is a lone N.
     is_name = labels.count(held.label) > (2 if held.role == Role.SUMMARY else 1) or labels == ["N"]
     return (is_at_edge or beside_summary or beside_limit) and not is_name
+
+
+def _is_no_sum(held: Held, last_part: Row) -> bool:
+    """A row called Total is a part if its numbers are like those of the part before it."""
+    if held.label.casefold() != "total" or held.evidence > Evidence.NONE:
+        return False
+    pairs = [
+        (rough_value(a), rough_value(b)) for a, b in zip(held.row, last_part, strict=False) if is_number(a)
+    ]
+    return all(abs(own - last) < abs(last) / 4 for own, last in pairs) and any(a != b for a, b in pairs)
 
 
 def _later_label(row: Row, may_follow_numbers: bool) -> str | None:

@@ -102,7 +102,9 @@ def _part_columns(named: NamedTable, name: Field) -> tuple[list[Field], list[Not
         unsure = [found for found in candidates if found.title.meaning != Meaning.RESULT]
         core = [found for found in unsure if _is_like(found, unsure)]
     others = [found for found in candidates if found not in core and _is_like(found, core)]
-    parts = [found for found in candidates if found in core or (found in others and found in numbered)]
+    has_one_pattern = len({shape_of(found.title.text) for found in core}) == 1  # then "X+3S" is not a part
+    alike = [] if has_one_pattern else [found for found in others if found in numbered]
+    parts = [found for found in candidates if found in core or found in alike]
     # With no numbers in the headings, a column that is unlike the others may be a very bad part.
     suspects = others if len(numbered) > 1 else [found for found in candidates if not found.title.meaning]
     doubtful = [quoted(found.title.name) for found in suspects if found not in parts]

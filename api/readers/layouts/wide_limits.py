@@ -1,11 +1,12 @@
 """The limits in a table with one part a row. They stand in rows of their own, or in columns of their own."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from api.readers.cells.cell import Row, cell_at, is_number, text_of
-from api.readers.cells.labels import LIMIT_ROLES, Role, role_of, role_of_label
+from api.readers.cells.labels import AS_LIMIT, LIMIT_ROLES, Role, role_of, role_of_label
 from api.readers.cells.meanings import CONTEXT, Meaning, meaning_of
 from api.readers.characteristics.merging import narrowest
 from api.readers.characteristics.specification import (
@@ -27,6 +28,10 @@ from schemas.datasets.heading import split_unit
 from schemas.datasets.names import find_name
 
 _MOST_BLOCKS = 50
+_SAMPLE = re.compile(r"(x|n|sample|#)? ?\d+", re.IGNORECASE)
+"""The columns of one subgroup, such as X1 to X5."""
+_WIDER_THAN_VALUES = 1.25
+"""The extremes of the values, even if they are rounded, are not so far apart."""
 _LONGEST_SUFFIX = 3
 """In words, as in "Bore upper spec limit"."""
 
@@ -116,6 +121,8 @@ def _specified(
 ) -> ReadColumn:
     """If the limits need a nominal and there is one row with an unknown label, that row is the nominal."""
     found = specified(column, statement, convention)
+    if all(role_of_label(held.label) in AS_LIMIT for held in block):
+        return _unless_extremes(column, found)
     unknown = [held for held in block if held.role is None and is_number(cell_at(held.row, index))]
     if found.doubts == column.doubts or Role.NOMINAL in statement.numbers or len(unknown) != 1:
         return found
@@ -128,6 +135,17 @@ def _specified(
         f"are {Specification.of(guess)}."
     )
     return guess.doubted([Notice(code="limit_doubtful", detail=detail)])
+
+
+def _unless_extremes(column: ReadColumn, found: ReadColumn) -> ReadColumn:
+    """Min and Max with no nominal beside them are limits only if they lie well beyond the values."""
+    if not isinstance(column, Column) or found.lower_limit is None or found.upper_limit is None:
+        return column
+    values = column.values[~np.isnan(column.values)]
+    if not values.size or found.upper_limit - found.lower_limit <= _WIDER_THAN_VALUES * np.ptp(values):
+        return column
+    detail = f"{quoted(column.name)}: Min and Max were read as the limits, {Specification.of(found)}."
+    return found.doubted([Notice(code="limit_doubtful", detail=detail)])
 
 
 def with_limit_columns(columns: Sequence[ReadColumn]) -> list[ReadColumn]:
@@ -149,16 +167,37 @@ def _limit_columns(columns: Sequence[Column]) -> Iterator[tuple[str, Role, Colum
     plain = [column.name for column in columns if role_of_label(column.name) not in LIMIT_ROLES]
     values = [name for name in plain if meaning_of(name) in (Meaning.MEASURED, Meaning.VALUE, Meaning.RESULT)]
     measured = values or [name for name in plain if meaning_of(name) is None]
+    owners = dict.fromkeys((column.name for column in columns), measured[0]) if len(measured) == 1 else {}
+    owners = owners or _neighbours(columns, measured)
+    samples = [] if owners else [name for name in measured if _SAMPLE.fullmatch(name)]
     for column in columns:
         role = role_of_label(column.name)
-        if role in LIMIT_ROLES and len(measured) == 1:
-            yield measured[0], role, column
+        if role in LIMIT_ROLES:
+            yield from ((name, role, column) for name in samples)
+        if role in LIMIT_ROLES and column.name in owners:
+            yield owners[column.name], role, column
         words = column.name.replace("_", " ").split()
         for cut in range(max(len(words) - _LONGEST_SUFFIX, 1), len(words)):
             role = role_of_label(" ".join(words[cut:]))
             if role in LIMIT_ROLES and (target := find_name(" ".join(words[:cut]), plain)):
                 yield target, role, column
                 break
+
+
+def _neighbours(columns: Sequence[Column], measured: Sequence[str]) -> dict[str, str]:
+    """In "Bore, LSL, USL, Gap, LSL, USL", the measured column of each limit. Limits may also come first."""
+    names = [column.name for column in columns]
+    limits = [name for name in names if role_of_label(name) in LIMIT_ROLES]
+    if not measured or len({*map(role_of_label, limits)}) == len(limits):
+        return {}
+    limits_come_first = names.index(limits[0]) < names.index(measured[0])
+    owners = {}
+    owner = None
+    for name in reversed(names) if limits_come_first else names:
+        owner = name if name in measured else owner
+        if owner is not None:
+            owners[name] = owner
+    return owners
 
 
 def _from_columns(column: ReadColumn, limits: Sequence[tuple[Role, Column]]) -> ReadColumn:

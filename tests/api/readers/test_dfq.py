@@ -116,6 +116,13 @@ def test_joined_files_are_matched_by_name_and_not_by_number(join):
     assert side_by_side(file, "Bore", "Gap") == [[6.35, None], [6.36, 0.5]]
 
 
+def test_repeated_names_are_matched_by_their_own_numbers():
+    files = [
+        dfq("K0100 2", "K2002 Dia|Dia", *lines) for lines in (["K2001 10|20", "6|2"], ["K2001 20|10", "3|7"])
+    ]
+    assert numbers(read(files)) == {"Dia (10)": [6, 7], "Dia (20)": [2, 3]}
+
+
 def test_joined_files_of_different_part_numbers_stay_apart():
     other = ["K0100 1", "K1001 P-8", "K2002/1 Bore", "8", "9"]
     assert numbers(read(dfq(*TWO, "1|2", *other))) == {"Bore (P-7)": [1], "Height": [2], "Bore (P-8)": [8, 9]}

@@ -37,6 +37,11 @@ def table(top="", bottom="", inside=""):
         "Nominal=6.35;Tolerance=+0.008/-0.008",
         "Nominal=6.35;Tolerance=+0.008;Tolerance=-0.008",
         "Spec=Ø6.35 ± 0.008",
+        "Spec=6.35 ±8µm",
+        "Spec=6.35 (+0.008/-0.008)",
+        "規格値=6.35;公差=±0.008",
+        "Nominal=6.35;公差(上)=0.008;公差(下)=-0.008",
+        "Nominal=6.35;Spec (max)=6.358;Spec (min)=6.342",
         "Nominal=6.35;Spec=6.342 ~ 6.358",
         "Nominal=6.35;Upper=6.358;Lower=6.342",
         "Sollwert=6.35;Obergrenze=0.008;Untergrenze=-0.008",
@@ -65,6 +70,11 @@ def test_limit_rows_give_the_limits_and_are_not_parts(rows, place):
         ("Nominal=6.34;Upper tol=0.02;Lower tol=0.002", (6.34, 6.342, 6.36), ["limit_doubtful"]),
         ("Nominal=6.35;USL=+0.008", (6.35, None, 6.358), []),
         ("Nominal=6.35;LSL=2", (6.35, 2, None), []),
+        ("Nominal=6.35;Tolerance=±1%", (6.35, None, None), ["limit_ignored"]),
+        ("Upper limit (control)=6.353;LSL=6.342", (None, 6.342, None), ["rows_left_out"]),
+        ("Max=6.358;Min=6.342", (None, 6.342, 6.358), ["limit_doubtful"]),
+        ("Max=6.3512;Min=6.3488", (None, None, None), []),
+        ("Nominal=6.35;Tolerance=+0.008", (6.35, None, 6.358), ["limit_ignored"]),
         ("Spec=6.4 max", (None, None, 6.4), []),
         ("USL=0.008;LSL=-0.008", (None, -0.008, 0.008), ["limit_doubtful"]),
         ("+Tol=0.008;-Tol=0.008", (None, None, None), ["limit_ignored"]),
@@ -127,6 +137,57 @@ def test_labels_are_known_in_their_own_code_pages(rows, encoding):
 def test_first_rows_with_no_label_and_no_time_are_doubted():
     bore = column(read("Time,Bore\n,0.008\n" + "09:00,6.351\n" * 9), "Bore")
     assert [*bore.doubts] == ["possible_summary_row"]
+
+
+PARTS = "".join(f"Part {n},{x}\n" for n, x in enumerate(BORE * 2))
+
+
+@pytest.mark.parametrize(
+    ("top", "bottom", "expected"),
+    [
+        ("Spec,6.35\n+,0.008\n-,0.008\n", "", LIMITS),
+        ("Gauge,Air\nNominal,6.35\n", "", (6.35, None, None)),
+        ("Nominal,6.35\n+Tol (µm),8\n", "", (6.35, None, None)),
+        ("", "最大,6.3512\n平均,6.3499\nR,0.0024\nσ,0.001\n", (None, None, None)),
+        ("", "L1 Average,6.3499\nGrand Average,6.3499\n", (None, None, None)),
+    ],
+)
+def test_rows_beside_a_single_column_of_serials(top, bottom, expected):
+    file = read(f"Serial,Bore\n{top}{PARTS}{bottom}")
+    assert (numbers(file), limits(file, "Bore")) == ({"Bore": BORE * 2}, expected)
+
+
+@pytest.mark.parametrize(("top", "bottom"), [("Limit 1,6.358\nLimit 2,6.342\n", ""), ("", ",6.3499\n")])
+def test_odd_rows_that_are_kept_are_doubted(top, bottom):
+    assert [*column(read(f"Serial,Bore\n{top}{PARTS}{bottom}"), "Bore").doubts] == ["possible_summary_row"]
+
+
+def test_a_total_between_parts_is_a_part_if_it_is_no_sum():
+    assert numbers(read("Model,B\nAlpha,1.5\nTotal,1.6\nBeta,1.4\nTotal,4.5\nGamma,1.5\n")) == {
+        "B": [1.5, 1.6, 1.4, 1.5]
+    }
+
+
+def test_limits_about_zero_that_miss_a_small_nominal_are_deviations():
+    assert limits(read("No,Gap\nNominal,0.01\nUSL,0.008\nLSL,-0.008\n1,0.011\n"), "Gap") == (
+        0.01,
+        0.002,
+        0.018,
+    )
+
+
+def test_limit_columns_hold_for_every_sample_of_a_subgroup():
+    assert limits(read("No,X1,X2,LSL,USL\n1,6.1,6.2,6,7\n2,6.3,6.4,6,7\n"), "X2") == (None, 6, 7)
+
+
+@pytest.mark.parametrize("lots", [["26E01", "260"], ["1.10", "1.1"]])
+def test_a_lot_that_would_change_as_a_number_is_text(lots):
+    assert column(read("Lot,B\n{},1.5\n{},2.5\n".format(*lots)), "Lot").cells() == lots
+
+
+def test_limit_columns_that_repeat_belong_to_their_neighbours():
+    file = read("SN,Bore,LSL,USL,Gap,LSL,USL\nA,6.35,6,7,1.5,1,2\n")
+    assert (limits(file, "Bore"), limits(file, "Gap")) == ((None, 6, 7), (None, 1, 2))
 
 
 def test_units_and_limits_may_come_in_any_order_with_decimal_commas():

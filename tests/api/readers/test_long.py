@@ -162,6 +162,10 @@ def test_a_bad_cell_spoils_only_its_own_characteristic():
     assert labels(file, "Look", "Gap") == ["OK", "NG"]
 
 
+def test_a_characteristic_whose_measurements_all_failed_is_unreadable():
+    assert column(read("Feature,Value\nBore,1.5\nGap,ERR\nBore,1.6\nGap,---\n"), "Gap").unreadable_count == 2
+
+
 def test_a_characteristic_with_no_values_keeps_its_limits():
     gap = read("Feature,Value,USL\nBore,1.5,2\nGap,,3\nBore,1.6,2\n").content.columns[1]
     assert (gap.name, gap.count, gap.upper_limit) == ("Gap", 0, 3)
@@ -197,6 +201,8 @@ def test_a_second_name_far_down_is_found():
         ("Parameter,Result\n10,1.5\n20,2.5\n10,1.6\n20,2.6\n", "Result"),
         ("Name,Nominal,Actual\nB1,1,1.5\nB2,2,2.5\nB3,3,1.6\nB4,4,2.6\n", "Actual"),
         ("ID,Value,Min,Max\nH1,1.5,1,2\nH2,2.5,2,3\nH3,1.6,1.1,2\nH4,2.6,2.1,3\n", "Value"),
+        ("Name,Target,Actual\nAnn,1,1.5\nBob,2,2.5\nCarl,3,1.6\nDora,4,2.6\n", "Actual"),
+        ("ID,B,C,Tolerance\nH1,1.5,7.5,1\nH2,2.5,7.5,2\nH3,1.6,7.5,3\nH4,2.6,7.5,4\n", "B"),
         ("Feature,Dia\nHole A,1.5\nHole B,2.5\nHole C,1.6\nHole D,2.6\n", "Dia"),
         ("Parameter,Value\nSpeed,5400\nLoad,10\n\nSerial,B\nA,1.5\nB,2.5\nC,1.6\nD,2.6\n", "B"),
         ("Parameter,Value\nSpeed,5400\nSerial,B,C\nA,1.5,1\nB,2.5,1\nC,1.6,1\nD,2.6,1\n", "B"),

@@ -32,6 +32,16 @@ def test_groups_that_differ_are_pointed_out(label, names, step, expected):
     assert [*doubts(label, names, step)] == expected
 
 
+def test_words_that_come_once_for_each_part_may_be_characteristics():
+    rows = "".join(f"S{n},{place},6.35{n}\n" for n in range(5) for place in ("Top", "Bottom"))
+    assert [*column(read("SN,Position,Value\n" + rows), "Value").doubts] == ["mixed_characteristics"]
+
+
+def test_a_value_whose_status_is_invalid_is_pointed_out():
+    text = "B,Status\n" + "6.35,OK\n" * 9 + "0,Not measured\n"
+    assert "'Not measured'" in column(read(text), "B").doubts["mixed_streams"]
+
+
 def test_the_doubt_names_its_column_so_that_a_request_can_settle_it():
     assert "the values of column 'Cavity'" in doubts("Cavity", "12", 2)["mixed_streams"]
 

@@ -76,3 +76,8 @@ def test_rows_under_an_unknown_title_do_not_join_the_dimension_before():
 def test_a_damaged_row_is_unreadable(line):
     file = read(report(*bore("6.351"), *bore("6.352")[:2], line))
     assert column(file, "LOC1.D").first_unreadable.startswith("row 7,")
+
+
+def test_a_negative_minus_tolerance_that_could_mean_either_side_is_doubted():
+    file = read(report(*bore("6.351")).replace(" 0.0040", "-0.0040"))
+    assert (limits(file, "LOC1.D"), codes(file)) == ((6.35, 6.346, 6.358), ["limit_doubtful"])

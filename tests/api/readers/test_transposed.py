@@ -20,6 +20,8 @@ def sheet(header, row):
     ("header", "row"),
     [
         ("Characteristic,1,2,3", "{name},{x}"),
+        ("Feature,Nominal,Actual,,", "{name},{nominal},{x}"),
+        ("รายการตรวจสอบ,ชิ้นที่ 1,ชิ้นที่ 2,ชิ้นที่ 3,Xbar,R", "{name},{x},{first},0.003"),
         ("Feature,Nominal,L,M,N", "{name},{nominal},{x}"),
         ("Part 1,Part 2,Part 3,Feature", "{x},{name}"),
         (",Part 1,Part 2,Part 3", "{name},{x}"),
@@ -111,6 +113,7 @@ def test_rows_with_a_time_are_subgroups():
     ("header", "row"),
     [
         ("Feature,P1,P2,P3,Media", "{name},{x},{first}"),
+        ("Feature,X1,X2,X3,X+3S", "{name},{x},{first}"),
         ("Feature,Nominal,A,B,C,D", "{name},{nominal},{x},0.1"),
     ],
 )

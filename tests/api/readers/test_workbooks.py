@@ -103,3 +103,9 @@ def test_an_ods_cell_that_repeats_without_end_is_refused(repeated):
 def test_xlsb_cells_that_span_a_huge_range_are_refused():
     far = xlsb_record(0, struct.pack("<I", 1_000_000)) + xlsb_record(5, struct.pack("<IId", 16_000, 0, 1.5))
     assert refusal(rezipped(xlsb(Lot=TABLE), {"xl/worksheets/sheet1.bin": far})).too_large
+
+
+@every_format
+def test_a_result_hears_of_another_sheet_only_if_it_has_the_same_header(book):
+    assert [*read(book(Lot=TABLE, More=TABLE)).columns[0].doubts] == ["other_sheets"]
+    assert read(book(Lot=TABLE, Notes=[["Checked"]])).columns[0].doubts == {}

@@ -9,6 +9,7 @@ from functools import lru_cache
 from api.readers.cells.cell import is_number
 from api.readers.characteristics.joining import joined
 from api.readers.errors import UnreadableFile, mixed_files, unsupported
+from api.readers.formats.qdas.characteristic import Key
 from api.readers.formats.qdas.lines import (
     BETWEEN_CHARACTERISTICS,
     BETWEEN_FACTS,
@@ -151,6 +152,8 @@ def _names(sections: Sequence[Section]) -> list[list[str]]:
         unique = unique_names(
             [found.name for found in own],
             [section.part_name(found.part) for found in own],
+            # An index means nothing in the next file, but the characteristic's own number does.
+            *([[found.field(Key.NUMBER)[:20] or "no number" for found in own]] if len(sections) > 1 else []),
             [f"characteristic {found.index}" for found in own],
         )
         names.append(

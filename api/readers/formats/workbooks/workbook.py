@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 
 from api.readers.cells.cell import Row
 from api.readers.errors import UnreadableFile, damaged
 from api.readers.formats.source import Source
 from api.readers.layouts.choose import read_table
-from api.readers.layouts.table import Table
+from api.readers.layouts.table import HEAD_ROWS, Table
+from api.readers.limits import MEGABYTE
 from api.readers.result import ReadFile
 from api.readers.wording import first_few, quoted
 from schemas import Notice
@@ -17,6 +19,9 @@ from schemas.datasets.dataset import FileFormat
 from schemas.datasets.names import find_name
 
 _MOST_SHEETS_TRIED = 20
+_MOST_SHEETS_COMPARED = 5
+_QUICK_BYTES = 2 * MEGABYTE
+"""In a larger workbook, the other sheets are doubted without being loaded."""
 
 
 @contextmanager
@@ -51,7 +56,22 @@ def read_workbook(
     if not others:
         return found
     detail = f"Only sheet {quoted(found.read_as.sheet)} was read. For {first_few(others)}, set sheet."
-    return found.with_warnings([Notice(code="other_sheets", detail=detail)])
+    warning = [Notice(code="other_sheets", detail=detail)]
+    rest = [name for name in names if sheets[name] and name != found.read_as.sheet][:_MOST_SHEETS_COMPARED]
+    is_quick = len(source.content) <= _QUICK_BYTES
+    goes_on = bool(rest) and (not is_quick or _has_same_header(found.read_as, rest, rows_of))
+    return (found.doubted(warning) if goes_on else found).with_warnings(warning)
+
+
+def _has_same_header(read_as: ReadAs, others: list[str], rows_of: Callable[[str], Iterator[Row]]) -> bool:
+    """Whether another sheet has the header of the one that was read, and so may hold more of its parts."""
+    if not read_as.header_row or read_as.sheet is None:
+        return False
+    header = {*next(islice(rows_of(read_as.sheet), read_as.header_row - 1, None))} - {""}
+    try:
+        return any(header <= {*row} for name in others for row in islice(rows_of(name), HEAD_ROWS))
+    except UnreadableFile:  # a fault in a sheet that is not read is no reason to refuse the file
+        return False
 
 
 def _sheet_called(wanted: str, names: list[str]) -> str:
