@@ -30,6 +30,12 @@ from schemas.wording import counted
 _MOST_SPECIFICATIONS = 50
 """For one name. With more, its limits are worked out for each part, and are not those of a drawing."""
 
+_BROKEN_CYCLE = Notice(
+    code="parts_guessed",
+    detail="The names do not always come in the same order, and no column names the parts. "
+    "Values of different parts may be paired. Set part_column.",
+)
+
 
 @dataclass(frozen=True)
 class LimitColumn:
@@ -78,6 +84,11 @@ def read_measurements(table: Measurements, read_as: ReadAs, warnings: Sequence[N
     parts, repeats = _parts(table, owners)
     doubts = _pairing_doubts(table, characteristics, repeats)
     _add_similar_names(doubts, characteristics)
+    is_interleaved = 2 * np.count_nonzero(np.diff(owners)) > len(owners)
+    if table.part_ids is None and is_interleaved and (np.diff(parts) < 0).any():
+        counts = {len(piece.records) for piece in characteristics}
+        for index in range(len(characteristics)) if len(counts) == 1 else ():
+            doubts[index].append(_BROKEN_CYCLE)
     characteristics = [
         piece._replace(column=piece.column.doubted(doubts[index])) if index in doubts else piece
         for index, piece in enumerate(characteristics)

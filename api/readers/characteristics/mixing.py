@@ -17,6 +17,7 @@ from schemas import Notice
 from schemas.arrays import Floats, Integers
 from schemas.datasets.column import EMPTY, Column
 from schemas.datasets.pairing import labels_beside
+from schemas.wording import counted
 
 _SAMPLE_VALUES = 5000
 _FEWEST_VALUES = 8
@@ -33,6 +34,8 @@ _FEW_VALUES = 40
 """With so few values, clusters form by chance, so the gap must be twice as wide."""
 # Values differ between parts, lots and days in any process, and between good and bad parts by definition.
 _EXPECTED_TO_DIFFER = (CONTEXT - {Meaning.STREAM}) | {Meaning.VERDICT, Meaning.RESULT}
+_SPARSEST_CROSSING = 1.25
+"""Parts times names, over the values. It is 1 if no measurement is missing."""
 _INVALID = re.compile(r"invalid|not.?meas|error|skip|abort|ungültig|無効|未測定|ไม่ได้วัด", re.IGNORECASE)
 _NUMBERED_GROUPS = {Meaning.STREAM, Meaning.CHARACTERISTIC}
 
@@ -52,7 +55,18 @@ def with_mixing_doubts(file: ReadFile) -> ReadFile:
         else column
         for column in file.found
     ]
-    return replace(file, found=found)
+    return replace(file, found=[*map(_with_missing_labels, found)])
+
+
+def _with_missing_labels(column: ReadColumn) -> ReadColumn:
+    """A lot that is written only in the first of its rows would let `where` pick only that row."""
+    if not isinstance(column, Labels) or meaning_of(column.name) not in (Meaning.LOT, Meaning.STREAM):
+        return column
+    missing = len(column.codes) - column.count
+    if not missing or "labels_missing" in column.doubts:
+        return column
+    detail = f"Column {quoted(column.name)} is empty in {counted(missing, 'row')}, which belong to no group."
+    return column.doubted([Notice(code="labels_missing", detail=detail)])
 
 
 def _is_measured(column: ReadColumn) -> bool:
@@ -122,10 +136,11 @@ def _crossed_label(file: ReadFile, column: Column, labels: Sequence[ReadColumn])
     parts = labels_beside(ids[0], first).codes
     if 2 * len(np.unique(parts)) > len(parts) + 1:
         return None
+    part_count = len(np.unique(parts))
     for label in words:
-        if label.name != "file" and len(np.unique(combined(parts, labels_beside(label, first).codes))) == len(
-            parts
-        ):
+        codes = labels_beside(label, first).codes
+        is_full = part_count * len(np.unique(codes)) <= _SPARSEST_CROSSING * len(parts)
+        if label.name != "file" and is_full and len(np.unique(combined(parts, codes))) == len(parts):
             return label.name
     return None
 

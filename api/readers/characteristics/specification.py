@@ -216,8 +216,10 @@ class _Reading:
         if self._nominal is None:
             return self._without_nominal(as_written, lower_role)
         is_absolute = len(sizes) == 2 and sizes[0] < self._nominal < sizes[1]
-        if is_absolute and lower_role == Role.LOWER_DEVIATION and _are_near(sizes, self._nominal, not_near=0):
+        if is_absolute and _are_near(sizes, self._nominal, not_near=0):
             return as_written
+        if lower is not None and abs(lower) >= max(self._nominal, 1) and self._nominal > 0:
+            self.doubts.append(f"the tolerance {abs(lower):g} is larger than the nominal. Check its unit.")
         return self._from_deviations(lower, upper, lower_role)
 
     def _without_nominal(self, as_written: Specification, lower_role: Role) -> Specification:

@@ -35,7 +35,7 @@ class Evidence(IntEnum):
     """It has a serial number or a time, like the parts, or its Max is an operator."""
     NONE = 0
     FAINT = 1
-    """It is at the top, and its label is the only one of its kind where the parts share one."""
+    """Its label is the only one of its kind, where the parts share one kind. It is kept, and doubted."""
     WEAK = 2
     """Its label is unlike theirs, as a word is among "P1" and "P2"."""
     AT_EDGE = 3
@@ -141,17 +141,21 @@ class PartRows:
             return Evidence.NONE
         lacks_context = len(others) > 1 or not self._certain.isdisjoint(others)
         return self._evidence_of_label(
-            shape_of(row[place]), self._shapes.get(place, Counter()), lacks_context
+            shape_of(row[place]), self._shapes.get(place, Counter()), lacks_context, is_first_cell=place == 0
         )
 
-    def _evidence_of_label(self, shape: str, usual: Counter[str], lacks_context: bool) -> Evidence:
+    def _evidence_of_label(
+        self, shape: str, usual: Counter[str], lacks_context: bool, is_first_cell: bool
+    ) -> Evidence:
         """`usual` counts the shapes that the parts have in the label's column."""
         is_odd = self._are_numbered and "0" not in shape and usual[shape] < 2
         is_new = shape not in usual and 2 * len(usual) <= max(usual.total(), 2 * _FEW_LABELS)
         if lacks_context and (is_new or (is_odd and shape not in usual)):
             return Evidence.STRONG
+        is_rare = usual[shape] < 2 and 2 * max(usual.values(), default=0) > usual.total() > _TOP_ROWS
+        otherwise = Evidence.FAINT if is_rare and is_first_cell else Evidence.NONE
         by_shape = Evidence.AT_EDGE if self._are_numbers and len(shape) > 1 else Evidence.WEAK
-        return max(by_shape if is_odd else Evidence.NONE, self._top_labels.get(shape, Evidence.NONE))
+        return max(by_shape if is_odd else otherwise, self._top_labels.get(shape, Evidence.NONE))
 
 
 def _likely_parts(rows: Sequence[Row], context: set[int]) -> Sequence[Row]:

@@ -13,6 +13,8 @@ from schemas import Notice
 
 _NEVER_A_NAME = LIMIT_ROLES - {Role.NOMINAL, Role.TOLERANCE}
 _OFTEN_A_NAME = {*AS_LIMIT, Role.MAYBE_SUMMARY, Role.DETAIL}
+_MOST_ODD_ROWS = 10
+"""More rows with new labels at an end of the table are a new series of parts."""
 _MOST_KEPT = 5000
 """Of the rows that are left out, so many are checked against the measurements."""
 
@@ -65,17 +67,24 @@ class SetAside:
             if (stands_apart or is_lone) and not any(is_number(c) or stands_for_number(c) for c in row):
                 return Held(number, row, _label(row), None, is_note=True)
         evidence = self._part_rows.evidence(row)
-        is_first = not count and evidence != Evidence.AGAINST
-        if role is None and (later := _later_label(row, may_follow_numbers=is_first)):
-            return Held(number, row, later, role_of_label(later), evidence)
-        own_label = text_of(row[self._part_rows.label_place(row)])
-        if role is None and evidence != Evidence.AGAINST and role_of_label(own_label) == Role.SUMMARY:
-            return Held(number, row, own_label, Role.SUMMARY, evidence)
+        place = self._part_rows.label_place(row)
+        # A label with numbers on both sides belongs to a box beside the table, and not to its row.
+        is_beside = any(map(is_number, row[:place])) and any(map(is_number, row[place:]))
+        if later := _later_label(row, role):
+            return Held(
+                number, row, later, role_of_label(later), max(evidence, Evidence.WEAK if role else evidence)
+            )
+        if role is None and is_beside and evidence < Evidence.STRONG:
+            return None
+        own_label = text_of(row[place])
+        own_role = role_of_label(own_label) if role is None and evidence != Evidence.AGAINST else None
+        if own_role == Role.SUMMARY or (not count and own_role in _NEVER_A_NAME | {Role.NOMINAL}):
+            return Held(number, row, own_label, own_role, evidence)
         if role is None and not count and text_of(row[0]) in ("+", "-"):
             return Held(number, row, text_of(row[0]), None, max(evidence, Evidence.WEAK))
         if role is None and evidence <= Evidence.NONE:
             return None
-        label = _label(row if role else row[self._part_rows.label_place(row) :])
+        label = _label(row if role else row[place:])
         role = role or role_of_label(label)
         is_ordinary = label in self._ordinary_labels and evidence < Evidence.STRONG
         return None if is_ordinary else Held(number, row, label, role, evidence)
@@ -99,7 +108,7 @@ class SetAside:
                 others.append(held)
             else:
                 kept.append(held)
-                self._keep(held, position)
+                self._keep(held, position if len(run) <= _MOST_ODD_ROWS else Position.INSIDE)
         limits = limit_rows(others, position)
         if limits and len(self.limit_runs) < _MOST_KEPT:
             self.limit_runs.append(limits)
@@ -154,13 +163,13 @@ def _is_no_part(held: Held, run: Sequence[Held], position: Position) -> bool:
     beside_limit = any(other.role in _NEVER_A_NAME for other in run)
     if held.is_rule or held.evidence == Evidence.STRONG:
         return True
-    if held.evidence == Evidence.FAINT:
+    if held.evidence == Evidence.FAINT and held.role is None:
         return False
     if held.role is None:
         beside_known = beside_summary or beside_limit or (is_at_edge and any(other.role for other in run))
         stands_with_others = position == Position.TOP and bool(held.label) and sum(map(bool, labels)) > 1
         return beside_known or stands_with_others or (is_at_edge and held.evidence == Evidence.AT_EDGE)
-    if held.evidence > Evidence.NONE:
+    if held.evidence > Evidence.FAINT:
         return True
     beside_others = beside_summary or any(other.role and other.evidence != Evidence.AGAINST for other in run)
     if held.evidence == Evidence.AGAINST and held.role in _OFTEN_A_NAME and not beside_others:
@@ -172,7 +181,7 @@ def _is_no_part(held: Held, run: Sequence[Held], position: Position) -> bool:
 
 def _is_no_sum(held: Held, last_part: Row) -> bool:
     """A row called Total is a part if its numbers are like those of the part before it."""
-    if held.label.casefold() != "total" or held.evidence > Evidence.NONE:
+    if held.label.casefold() != "total" or held.evidence > Evidence.FAINT:
         return False
     pairs = [
         (rough_value(a), rough_value(b)) for a, b in zip(held.row, last_part, strict=False) if is_number(a)
@@ -180,14 +189,15 @@ def _is_no_sum(held: Held, last_part: Row) -> bool:
     return all(abs(own - last) < abs(last) / 4 for own, last in pairs) and any(a != b for a, b in pairs)
 
 
-def _later_label(row: Row, may_follow_numbers: bool) -> str | None:
-    """The label of a limit after other cells, as in "JIG-A, USL, 6.358"."""
-    roles = _NEVER_A_NAME | {Role.NOMINAL}
+def _later_label(row: Row, role: Role | None) -> str | None:
+    """The label of a limit after other words, as in "JIG-A, USL, 6.358" and "Tolerance, Upper, 0.008"."""
+    if role not in (None, Role.TOLERANCE):
+        return None
     for cell in row:
         if not isinstance(cell, str) or is_number(cell):
-            if not may_follow_numbers:
-                return None
-        elif role_of_label(cell.strip()) in roles:
+            return None
+        own_role = limit_roles([cell])[0] if role else role_of_label(cell.strip())
+        if own_role in _NEVER_A_NAME | {Role.NOMINAL}:
             return text_of(cell)
     return None
 

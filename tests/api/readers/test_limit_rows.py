@@ -75,6 +75,7 @@ def test_limit_rows_give_the_limits_and_are_not_parts(rows, place):
         ("Max=6.358;Min=6.342", (None, 6.342, 6.358), ["limit_doubtful"]),
         ("Max=6.3512;Min=6.3488", (None, None, None), []),
         ("Nominal=6.35;Tolerance=+0.008", (6.35, None, 6.358), ["limit_ignored"]),
+        ("Nominal=6.35;+Tol=8;-Tol=8", (6.35, -1.65, 14.35), ["limit_doubtful"]),
         ("Spec=6.4 max", (None, None, 6.4), []),
         ("USL=0.008;LSL=-0.008", (None, -0.008, 0.008), ["limit_doubtful"]),
         ("+Tol=0.008;-Tol=0.008", (None, None, None), ["limit_ignored"]),
@@ -146,6 +147,8 @@ PARTS = "".join(f"Part {n},{x}\n" for n, x in enumerate(BORE * 2))
     ("top", "bottom", "expected"),
     [
         ("Spec,6.35\n+,0.008\n-,0.008\n", "", LIMITS),
+        ("Nominal,6.35\n+Tol,6.358\n-Tol,6.342\n", "", LIMITS),
+        ("Nominal,6.35\nTolerance,+0.008\n,-0.008\n", "", LIMITS),
         ("Gauge,Air\nNominal,6.35\n", "", (6.35, None, None)),
         ("Nominal,6.35\n+Tol (µm),8\n", "", (6.35, None, None)),
         ("", "最大,6.3512\n平均,6.3499\nR,0.0024\nσ,0.001\n", (None, None, None)),
@@ -157,7 +160,10 @@ def test_rows_beside_a_single_column_of_serials(top, bottom, expected):
     assert (numbers(file), limits(file, "Bore")) == ({"Bore": BORE * 2}, expected)
 
 
-@pytest.mark.parametrize(("top", "bottom"), [("Limit 1,6.358\nLimit 2,6.342\n", ""), ("", ",6.3499\n")])
+@pytest.mark.parametrize(
+    ("top", "bottom"),
+    [("Limit 1,6.358\nLimit 2,6.342\n", ""), ("", ",6.3499\n"), ("", "X+3s,6.353\n"), ("USL1,6.358\n", "")],
+)
 def test_odd_rows_that_are_kept_are_doubted(top, bottom):
     assert [*column(read(f"Serial,Bore\n{top}{PARTS}{bottom}"), "Bore").doubts] == ["possible_summary_row"]
 
@@ -183,6 +189,25 @@ def test_limit_columns_hold_for_every_sample_of_a_subgroup():
 @pytest.mark.parametrize("lots", [["26E01", "260"], ["1.10", "1.1"]])
 def test_a_lot_that_would_change_as_a_number_is_text(lots):
     assert column(read("Lot,B\n{},1.5\n{},2.5\n".format(*lots)), "Lot").cells() == lots
+
+
+@pytest.mark.parametrize("label", ["USL", "Mean"])
+@pytest.mark.parametrize("counter", ["", "{},"])
+def test_a_box_beside_the_table_takes_no_part_away(counter, label):
+    box = ["Nominal,6.35", f"{label},6.358", ",", ","]
+    rows = [f"{counter.format(n)}{x},,{cells}" for n, (x, cells) in enumerate(zip(BORE, box, strict=True))]
+    file = read("\n".join([counter.format("No") + "Bore,,Info,Size", *rows]))
+    assert (numbers(file)["Bore"], limits(file, "Bore")) == (BORE, (None, None, None))
+
+
+def test_a_label_may_have_its_side_in_a_second_cell():
+    text = "Serial,Note,Bore\nNominal,,6.35\nTolerance,Upper,0.008\n,Lower,-0.008\n"
+    file = read(text + "".join(f"S{n},,{x}\n" for n, x in enumerate(BORE * 2)))
+    assert (numbers(file), limits(file, "Bore")) == ({"Bore": BORE * 2}, LIMITS)
+
+
+def test_a_lot_that_is_written_once_is_doubted_where_it_is_used():
+    assert [*column(read("Lot,B\nL1,1.5\n,2.5\nL2,1.6\n,2.6\n"), "Lot").doubts] == ["labels_missing"]
 
 
 def test_limit_columns_that_repeat_belong_to_their_neighbours():

@@ -93,6 +93,11 @@ def test_with_no_part_column_unequal_counts_are_doubted():
     assert ([*column(file, "Gap").doubts], column(file, "Bore").doubts) == (["parts_guessed"], {})
 
 
+def test_with_no_part_column_a_broken_cycle_is_doubted():
+    rows = "".join(f"{name},1.5\n" for name in "ABCABACABBCC")
+    assert [*column(read("Feature,Value\n" + rows), "A").doubts] == ["parts_guessed"]
+
+
 def test_a_part_that_is_measured_twice_is_two_parts_and_is_named():
     file = read(long("Serial,Feature,Value", "S{n},{name},{x}") + "S2,Bore,6.4\n")
     assert side_by_side(file, *LOT)[1::2] == [[6.349, 2.408], [6.4, None]]
