@@ -6,21 +6,31 @@ bytes into rows, one in `layouts/` turns the rows into characteristics, and `cel
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from api.readers.errors import UnreadableFile
 from api.readers.limits import MAX_FILE_BYTES, MAX_FILES
+from api.readers.result import ReadFile
 from api.readers.upload import UploadedFile
+from schemas.datasets import ReadOptions
 
-if TYPE_CHECKING:
-    from api.readers.result import ReadFile
-    from schemas.datasets import ReadOptions
+__all__ = [
+    "MAX_FILES",
+    "MAX_FILE_BYTES",
+    "ReadFile",
+    "UnreadableFile",
+    "UploadedFile",
+    "read_file",
+    "read_files",
+]
 
-__all__ = ["MAX_FILES", "MAX_FILE_BYTES", "UnreadableFile", "UploadedFile", "read_files"]
 
-
-def read_files(files: Sequence[UploadedFile], options: "ReadOptions") -> "ReadFile":
+def read_files(files: Sequence[UploadedFile], options: ReadOptions) -> ReadFile:
     """The columns of an upload, and how it was read. Raises only `UnreadableFile`."""
     from api.readers.read import read_upload  # only the processes that read files load the readers
 
     return read_upload(files, options)
+
+
+def read_file(content: bytes, options: ReadOptions) -> ReadFile:
+    """The same for an upload of one file."""
+    return read_files([UploadedFile("", content)], options)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 
 NOTHING = "–"
 
@@ -103,10 +102,6 @@ def with_unit(text: str, unit: str | None) -> str:
 
 def quantity(value: float | None, unit: str | None = "", digits: int = 4) -> str:
     return NOTHING if value is None else with_unit(number(value, digits), unit)
-
-
-def listed(parts: Iterable[str], otherwise: str = "none") -> str:
-    return ", ".join(parts) or otherwise
 
 
 def printable(text: str) -> str:

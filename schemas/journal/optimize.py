@@ -4,7 +4,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from schemas.base import Input, Location, Output, Result, SeededRequest, about, refuse
+from schemas.base import Location, Output, Result, SeededRequest, about, refuse
+from schemas.grooves import MOST_GROOVE_COUNTS, GrooveBounds
 from schemas.journal.analyze import DesignRequest, JournalAnalyzeResult, JournalConstraint
 from schemas.journal.design import (
     Clearance,
@@ -20,14 +21,13 @@ from schemas.journal.design import (
 Objective = Literal["spring", "expected_spring", "critical_mass"]
 VARIABLES = ("radial_clearance_um", "groove_depth_um", "groove_width_ratio", "groove_angle_deg")
 """The fields of the bearing that a search moves, besides the groove count."""
-MOST_GROOVE_COUNTS = 64
 
 _USUAL_DEPTHS_IN_CLEARANCES = (0.5, 3.0)
 _LEAST_DEPTH_IN_CLEARANCES = 0.01  # shallower grooves give no stiffness to compare
 _PAIR = {"min_length": 2, "max_length": 2}
 
 
-class JournalBounds(Input):
+class JournalBounds(GrooveBounds):
     """Each design variable's [low, high]. Equal ends hold it fixed."""
 
     radial_clearance_um: Annotated[
@@ -51,19 +51,6 @@ class JournalBounds(Input):
         list[GrooveCount],
         about(f"Range of the number of grooves; at most {MOST_GROOVE_COUNTS} counts.", [6, 12], **_PAIR),
     ] = [6, 12]
-
-    @model_validator(mode="after")
-    def _check_ranges(self) -> Self:
-        for name, ends in self:
-            if ends and ends[0] > ends[1]:
-                refuse(name, "Give the low end first.")
-        if len(self.groove_counts) > MOST_GROOVE_COUNTS:
-            refuse("groove_count", f"One search covers at most {MOST_GROOVE_COUNTS} groove counts.")
-        return self
-
-    @property
-    def groove_counts(self) -> range:
-        return range(self.groove_count[0], self.groove_count[1] + 1)
 
 
 class JournalOptimizeRequest(DesignRequest, SeededRequest):

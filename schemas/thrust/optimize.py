@@ -4,7 +4,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from schemas.base import Input, Location, Output, Result, SeededRequest, about, refuse
+from schemas.base import Location, Output, Result, SeededRequest, about, refuse
+from schemas.grooves import MOST_GROOVE_COUNTS, GrooveBounds
 from schemas.thrust.analyze import DesignRequest, ThrustAnalyzeResult, ThrustConstraint, analysis_seconds
 from schemas.thrust.design import (
     MOST_GROOVES,
@@ -16,7 +17,6 @@ from schemas.thrust.design import (
 )
 
 Objective = Literal["stiffness", "expected_stiffness", "spring", "expected_spring"]
-MOST_GROOVE_COUNTS = 64
 FEWEST_COUNTS = 6
 """A search over fewer groove counts has fewer chances to share, so it makes as many starts as for this."""
 _USUAL_STEEPNESS = 8.0  # of an optimized groove
@@ -25,7 +25,7 @@ _SHAPES_SEARCHED = (1, 3, 6, 10)
 _PAIR = {"min_length": 2, "max_length": 2}
 
 
-class ThrustBounds(Input):
+class ThrustBounds(GrooveBounds):
     """The [low, high] range of each variable. Equal ends hold it fixed. The defaults are the paper's."""
 
     angle_change_deg: Annotated[
@@ -47,19 +47,6 @@ class ThrustBounds(Input):
             **_PAIR,
         ),
     ] = [6, 12]
-
-    @model_validator(mode="after")
-    def _check_ranges(self) -> Self:
-        for name, (low, high) in self:
-            if low > high:
-                refuse(name, "Give the low end first.")
-        if len(self.groove_counts) > MOST_GROOVE_COUNTS:
-            refuse("groove_count", f"One search covers at most {MOST_GROOVE_COUNTS} groove counts.")
-        return self
-
-    @property
-    def groove_counts(self) -> range:
-        return range(self.groove_count[0], self.groove_count[1] + 1)
 
 
 class SearchRequest(DesignRequest, SeededRequest):

@@ -24,6 +24,7 @@ _WEAKEST_PEAK = 0.05  # of the highest
 _NEAR_BINS = 1.0
 _NEAR_SHARE = 0.04  # of the variance that is left; more than this may have been averaged away
 _ENOUGH_REVOLUTIONS = 9.5  # with fewer, the average over the turns takes over 5% of the rms of noise
+_ENOUGH_SAMPLES_A_TURN = 12  # generated targets gave false NRRO at 8 and fewer
 
 
 def measure(request: NrroMeasureRequest, progress: Progress = no_progress) -> NrroMeasureResult:
@@ -102,6 +103,9 @@ def _notices(
         found.append(notice(speed_rpm, request.speed_rpm))
     if analyzed.revolutions < _ENOUGH_REVOLUTIONS:
         found.append(notices.few_revolutions(analyzed.revolutions))
+    samples_a_turn = len(analyzed.trace.readings) / analyzed.revolutions
+    if analyzed.trace.has_clock and samples_a_turn < _ENOUGH_SAMPLES_A_TURN:
+        found.append(notices.coarse_sampling(samples_a_turn))
     parts = analyzed.parts
     found += notices.timing_errors(
         analyzed.angle.jitter_variance, analyzed.angle.absorbed_variance, parts.nrro_rms

@@ -126,3 +126,11 @@ def few_revolutions(revolutions: float) -> Notice:
         "Measure 10 turns or more."
     )
     return Notice(code="record_too_short", detail=detail)
+
+
+def coarse_sampling(samples_a_turn: float) -> Notice:
+    detail = (
+        f"The trace has only {samples_a_turn:.3g} samples in a turn. Higher orders of the target's form "
+        "are then counted as NRRO, unless the recorder filters them out. Use a higher sample rate."
+    )
+    return Notice(code="coarse_sampling", detail=detail)

@@ -62,7 +62,8 @@ def test_every_source_of_the_angle_gives_the_true_figures(name, source):
     }
     result = stand.measure(**fields[source])
     assert_true_figures(result, stand, rel=0.05)
-    assert (result.angle_source, codes(result)) == (source.split()[0], [])
+    warned = ["coarse_sampling"] if name == "7 samples a turn" else []
+    assert (result.angle_source, codes(result)) == (source.split()[0], warned)
 
 
 def test_the_wander_of_the_speed_is_measured():
