@@ -37,6 +37,8 @@ _EXPECTED_TO_DIFFER = (CONTEXT - {Meaning.STREAM}) | {Meaning.VERDICT, Meaning.R
 _SPARSEST_CROSSING = 1.25
 """Parts times names, over the values. It is 1 if no measurement is missing."""
 _INVALID = re.compile(r"invalid|not.?meas|error|skip|abort|ungültig|無効|未測定|ไม่ได้วัด", re.IGNORECASE)
+_ERROR_CODE = re.compile(r"-?9{3,}(\.9+)?")
+"""Gauges write -9999 or 999.9999 for a reading that failed."""
 _NUMBERED_GROUPS = {Meaning.STREAM, Meaning.CHARACTERISTIC}
 
 
@@ -118,6 +120,7 @@ def _doubts(file: ReadFile, column: ReadColumn, labels: Sequence[ReadColumn]) ->
     else:
         yield from _cluster_doubt(column.name, sample.values)
     yield from _status_doubts(file, column)
+    yield from _error_code_doubts(column, sample.values)
 
 
 def _crossed_label(file: ReadFile, column: Column, labels: Sequence[ReadColumn]) -> str | None:
@@ -156,6 +159,20 @@ def _status_doubts(file: ReadFile, column: Column) -> Iterator[Notice]:
                     f"numbers in {quoted(column.name)} were kept. To leave them out, set data.where."
                 )
                 yield Notice(code="mixed_streams", detail=detail)
+
+
+def _error_code_doubts(column: Column, sample: Floats) -> Iterator[Notice]:
+    """An extreme that is all nines, and more than ten times the size of the usual value."""
+    if not sample.size:
+        return
+    usual = np.median(np.abs(sample))
+    for extreme in (np.nanmin(column.values), np.nanmax(column.values)):
+        if abs(extreme) > 10 * usual and _ERROR_CODE.fullmatch(f"{extreme:.15g}"):
+            detail = (
+                f"{quoted(column.name)} has the value {extreme:.15g}, which may be a gauge's code for "
+                "a failed reading. It was kept. If it is no measurement, empty its cell."
+            )
+            yield Notice(code="possible_error_code", detail=detail)
 
 
 def share_between_groups(values: Floats, groups: Integers) -> float:

@@ -17,6 +17,8 @@ from schemas.datasets.column import Column
 _FAR_OUTSIDE = 10
 """A bad lot misses by a few tolerance widths. Values that miss by this many suggest misread limits."""
 _FAR_FROM_ONE_LIMIT = 100
+_WIDEST_ABSOLUTE_BAND = 0.2
+"""Of the nominal. 6.342 and 6.358 beside 6.35 are limits, but 0.15 and 0.3 beside 0.2 are tolerances."""
 _LOWER_DEVIATIONS = (Role.MINUS_TOLERANCE, Role.LOWER_DEVIATION)
 
 
@@ -216,7 +218,7 @@ class _Reading:
         if self._nominal is None:
             return self._without_nominal(as_written, lower_role)
         is_absolute = len(sizes) == 2 and sizes[0] < self._nominal < sizes[1]
-        if is_absolute and _are_near(sizes, self._nominal, not_near=0):
+        if is_absolute and sizes[1] - sizes[0] < _WIDEST_ABSOLUTE_BAND * abs(self._nominal):
             return as_written
         if lower is not None and abs(lower) >= max(self._nominal, 1) and self._nominal > 0:
             self.doubts.append(f"the tolerance {abs(lower):g} is larger than the nominal. Check its unit.")

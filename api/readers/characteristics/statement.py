@@ -85,7 +85,7 @@ def _statement(cells: tuple[LimitCell, ...], unit: str | None, mark: DecimalMark
             statement.numbers.setdefault(piece.role, number)
             if str(piece.cell).startswith("+"):
                 statement.with_plus_sign.add(piece.role)
-    sides = statement.numbers.keys() - {Role.NOMINAL}
+    sides = statement.numbers.keys() - {Role.NOMINAL, Role.TOLERANCE}
     if any(given.role == Role.TOLERANCE for given in filled) and len(sides) == 1 and sides <= _DEVIATIONS:
         statement.faults.append("the tolerance gives only one side, so the other limit is not known.")
     return statement

@@ -123,6 +123,8 @@ def _specified(
     found = specified(column, statement, convention)
     if all(role_of_label(held.label) in AS_LIMIT for held in block):
         return _unless_extremes(column, found)
+    if doubts := [*_narrow_limit_doubts(found)]:
+        return found.doubted(doubts)
     unknown = [held for held in block if held.role is None and is_number(cell_at(held.row, index))]
     if found.doubts == column.doubts or Role.NOMINAL in statement.numbers or len(unknown) != 1:
         return found
@@ -135,6 +137,20 @@ def _specified(
         f"are {Specification.of(guess)}."
     )
     return guess.doubted([Notice(code="limit_doubtful", detail=detail)])
+
+
+def _narrow_limit_doubts(column: ReadColumn) -> Iterator[Notice]:
+    """Limits that span under half of the values' range may be parts, beside labels of something else."""
+    if not isinstance(column, Column) or column.lower_limit is None or column.upper_limit is None:
+        return
+    values = column.values[~np.isnan(column.values)]
+    is_among_values = values.size and values.min() <= column.lower_limit <= values.max()
+    if is_among_values and 2 * (column.upper_limit - column.lower_limit) < np.ptp(values):
+        detail = (
+            f"{quoted(column.name)}: the limits, {Specification.of(column)}, are much narrower than "
+            "the values. Check that the rows of the limits are not parts."
+        )
+        yield Notice(code="limit_doubtful", detail=detail)
 
 
 def _unless_extremes(column: ReadColumn, found: ReadColumn) -> ReadColumn:

@@ -335,3 +335,20 @@ def test_text_and_dates_keep_their_values():
         ["1", "2A", "2"],
         ["04.05.2026", "", "05.05.2026"],
     ]
+
+
+def test_tolerances_that_happen_to_enclose_a_small_nominal_stay_tolerances():
+    file = read("No,C\nNominal,0.2\n+Tol,0.3\n-Tol,0.15\n1,0.21\n2,0.22\n3,0.19\n")
+    assert limits(file, "C") == (0.2, 0.05, 0.5)
+
+
+def test_a_tolerance_with_one_clear_side_is_doubted():
+    rows = "".join(f"S{n},{x}\n" for n, x in enumerate(BORE * 2))
+    file = read("Serial,B\nNominal,6.35\nTolerance,0.008\n,-0.008\n" + rows)
+    assert "limit_ignored" in column(file, "B").doubts
+
+
+def test_limits_that_look_like_the_values_are_doubted():
+    rows = "".join(f",,,{x}\n" for x in BORE)
+    file = read("Spec,mm,,B\nUSL,6.358,,6.3506\nLSL,6.342,,6.3501\n" + rows)
+    assert "limit_doubtful" in column(file, "B").doubts

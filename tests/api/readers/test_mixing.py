@@ -55,3 +55,9 @@ def test_the_threshold_is_that_of_an_exact_f_test(groups):
         chance = stats.f_oneway(*(values[codes == code] for code in range(groups))).pvalue
         if not 3e-4 < chance < 7e-4:
             assert (share_between_groups(values, codes) > 0) == (chance < 5e-4)
+
+
+@pytest.mark.parametrize(("last", "is_doubted"), [("-9999", True), ("999.9999", True), ("9.999", False)])
+def test_a_gauges_code_for_a_failed_reading_is_pointed_out(last, is_doubted):
+    doubts = column(read("B\n" + "6.35\n6.36\n" * 5 + f"{last}\n"), "B").doubts
+    assert ("possible_error_code" in doubts) == is_doubted
