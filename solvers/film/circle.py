@@ -158,10 +158,15 @@ def _quadrilateral(along_degree: int, across_degree: int) -> _Quadrilateral:
     order = np.argsort(on_edge.ravel(), kind="stable")
     return _Quadrilateral(
         numbers=np.argsort(order).reshape(on_edge.shape),
-        values=np.kron(along.values, across.values).T[order],
-        slopes_along=np.kron(along.slopes, across.values).T[order],
-        slopes_across=np.kron(along.values, across.slopes).T[order],
+        values=_by_node(along.values, across.values, order),
+        slopes_along=_by_node(along.slopes, across.values, order),
+        slopes_across=_by_node(along.values, across.slopes, order),
     )
+
+
+def _by_node(along: Floats, across: Floats, order: Integers) -> Floats:
+    """[node, point] products of two bases, each [point, node], with the nodes in `order`."""
+    return np.asarray(np.kron(along, across).T[order], dtype=np.float64)
 
 
 @functools.cache
