@@ -59,7 +59,7 @@ _NO_VALUE = re.compile(
     r"|overflow|over|ovl|ol",
     re.IGNORECASE,
 )
-_DIGITS = re.compile(r"\d+")
+_DIGITS = re.compile(r"\d+((st|nd|rd|th)\b)?")
 _LONGEST_NUMBER = 400
 
 
@@ -120,7 +120,7 @@ def is_word(cell: Cell) -> bool:
 
 
 def shape_of(cell: Cell) -> str:
-    """The text with each run of digits as 0, so that "P7" and "P12" are alike."""
+    """The text with each run of digits as 0, so that "P7" and "P12" are alike, and "1st" and "4th"."""
     return _DIGITS.sub("0", text_of(cell))
 
 

@@ -39,6 +39,11 @@ _SPARSEST_CROSSING = 1.25
 _INVALID = re.compile(r"invalid|not.?meas|error|skip|abort|ungültig|無効|未測定|ไม่ได้วัด", re.IGNORECASE)
 _ERROR_CODE = re.compile(r"-?9{3,}(\.9+)?")
 """Gauges write -9999 or 999.9999 for a reading that failed."""
+_OPERATION = re.compile(
+    r"(op(eration)?|(process[ _]?)?(step|stage)|process|arbeitsgang|工程|ขั้นตอน)[ _]?(no\.?|nr\.?|id)?",
+    re.IGNORECASE,
+)
+"""A step of the process. The same size is a different thing after turning and after grinding."""
 _NUMBERED_GROUPS = {Meaning.STREAM, Meaning.CHARACTERISTIC}
 
 
@@ -74,9 +79,7 @@ def _with_missing_labels(column: ReadColumn) -> ReadColumn:
 def _is_measured(column: ReadColumn) -> bool:
     if not isinstance(column, Column) or column.sample_rate_hz or column.time_column:
         return False
-    is_context = (
-        meaning_of(column.name) in CONTEXT | _NUMBERED_GROUPS or role_of_label(column.name) in LIMIT_ROLES
-    )
+    is_context = meaning_of(column.name) in CONTEXT or _may_name_groups(column)
     return (
         len(column.values) >= _FEWEST_VALUES
         and not is_context
@@ -92,7 +95,8 @@ def _may_name_groups(column: ReadColumn) -> bool:
             and 1 < len(column.texts) <= _MOST_GROUPS
             and meaning not in _EXPECTED_TO_DIFFER
         )
-    names_groups = meaning in _NUMBERED_GROUPS and not (column.values % 1 > 0).any()
+    is_numbered = meaning in _NUMBERED_GROUPS or _OPERATION.fullmatch(column.name) is not None
+    names_groups = is_numbered and not (column.values % 1 > 0).any()
     return names_groups or role_of_label(column.name) in LIMIT_ROLES
 
 
@@ -112,11 +116,7 @@ def _doubts(file: ReadFile, column: ReadColumn, labels: Sequence[ReadColumn]) ->
     if splits:
         yield _split_doubt(column.name, max(splits), file.read_as.layout == "columns")
     elif crossed := _crossed_label(file, column, labels):
-        detail = (
-            f"Each part has one value of {quoted(column.name)} for each of the values of column '{crossed}'. "
-            "If these are characteristics, upload the file with name_column and value_column."
-        )
-        yield Notice(code="mixed_characteristics", detail=detail)
+        yield _crossed_doubt(column.name, crossed, file.read_as.layout == "columns")
     else:
         yield from _cluster_doubt(column.name, sample.values)
     yield from _status_doubts(file, column)
@@ -124,16 +124,19 @@ def _doubts(file: ReadFile, column: ReadColumn, labels: Sequence[ReadColumn]) ->
 
 
 def _crossed_label(file: ReadFile, column: Column, labels: Sequence[ReadColumn]) -> str | None:
-    """A column of text whose every word comes once for each part, as the names of a long table do."""
+    """A column whose every word comes once for each part, as characteristics and operations do."""
     words = [
-        label for label in labels if isinstance(label, Labels) and meaning_of(label.name) != Meaning.STREAM
+        label
+        for label in labels
+        if (isinstance(label, Labels) and meaning_of(label.name) != Meaning.STREAM)
+        or _OPERATION.fullmatch(label.name)
     ]
     ids = (
         [other for other in file.found if meaning_of(other.name) in (Meaning.SERIAL, Meaning.PART)]
         if words
         else []
     )
-    if not ids or file.read_as.layout != "columns":
+    if not ids:
         return None
     first = column.picked(np.arange(min(len(column.values), _SAMPLE_VALUES)))
     parts = labels_beside(ids[0], first).codes
@@ -208,6 +211,14 @@ def _split_doubt(name: str, split: _Split, is_read_as_it_stands: bool) -> Notice
     if meaning_of(split.label) == Meaning.STREAM or split.label == "file" or not is_read_as_it_stands:
         return Notice(code="mixed_streams", detail=detail)
     advice = "If the groups are characteristics, upload the file with name_column and value_column."
+    return Notice(code="mixed_characteristics", detail=f"{detail} {advice}")
+
+
+def _crossed_doubt(name: str, label: str, is_read_as_it_stands: bool) -> Notice:
+    detail = f"Each part has one value of {quoted(name)} for each of the values of column '{label}'."
+    if not is_read_as_it_stands or _OPERATION.fullmatch(label):
+        return Notice(code="mixed_streams", detail=f"{detail} To analyse one group, set data.where.")
+    advice = "If these are characteristics, upload the file with name_column and value_column."
     return Notice(code="mixed_characteristics", detail=f"{detail} {advice}")
 
 

@@ -89,6 +89,8 @@ class Body:
 
     def _sift(self, rows: Iterable[Numbered]) -> Iterator[Numbered]:
         for number, row in rows:
+            if len(row) != self._width:
+                row = self._part_rows.columns.realigned(row)
             role = role_of(row)
             if role == Role.BLANK:
                 self._last_blank = number

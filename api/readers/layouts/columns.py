@@ -18,6 +18,7 @@ from api.readers.layouts.row_doubts import (
     left_out_doubts,
     odd_row_doubts,
     sideways_doubts,
+    unlabelled_limits,
     unlabelled_summary,
 )
 from api.readers.layouts.set_aside import Held
@@ -155,6 +156,7 @@ def _finish(
             if meaning_of(column.name) not in CONTEXT:
                 notices += left_out_doubts(column, index, [*above, *body.set_aside.other_rows], mark)
                 notices += odd_row_doubts(column, index, body.set_aside.odd_rows)
+                notices += unlabelled_limits(column)
             column = column.doubted(notices)
         else:
             warnings += notices

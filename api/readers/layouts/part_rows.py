@@ -19,6 +19,7 @@ from api.readers.cells.cell import (
 )
 from api.readers.cells.labels import LIMIT_ROLES, Role, role_of
 from api.readers.cells.meanings import CONTEXT, Meaning, meaning_of
+from api.readers.layouts.part_columns import PartColumns
 
 _NEARLY_ALL = 0.9
 _SAMPLE_ROWS = 100
@@ -74,6 +75,11 @@ class PartRows:
         self._are_numbered = len(numbered) > 1 and 2 * len(numbered) > len(labels)
         self._are_numbers = self._are_numbered and not any(map(is_word, numbered))
         self._top_labels = self._lone_labels_at_top(first_rows, label_column)
+        self.columns = PartColumns(
+            headings,
+            measured=sorted(self._measured),
+            unused={index for index, cells in enumerate(columns) if all(map(is_empty, cells))},
+        )
 
     def _is_certain(self, index: int, cells: Sequence[Cell]) -> bool:
         """Whether the column surely is context: by its heading, its dates, or its count of the rows."""

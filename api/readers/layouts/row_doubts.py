@@ -27,7 +27,13 @@ from schemas.datasets.column import Column
 from schemas.datasets.dataset import DecimalMark
 
 _SAMPLE_ROWS = 100
+_SAMPLE_VALUES = 5000
 _FAR_APART = 20
+_LIMIT_ROWS = 3
+"""A nominal and two limits."""
+_FEWEST_PARTS = 8
+_LIMIT_SCORE = 3.5
+"""In standard deviations. Limits that are nearer than this hardly change the spread of the values."""
 _DECIMALS = re.compile(r"[.,](\d+)")
 _NEVER_MEASURED = re.compile(r"\b[cp]p|dev|abw|sigma|σ|varian|[ul]cl|偏差|เบี่ยงเบน", re.IGNORECASE)
 _LEADING_COMMENT = re.compile(r"^(#+|//) *")
@@ -90,6 +96,28 @@ def unlabelled_summary(column: Column) -> Iterator[Notice]:
     for what, figure in (("sum", rest.sum()), ("mean", rest.mean())):
         if math.isclose(values[-1], figure, rel_tol=1e-12):
             detail = f"The last value of {quoted(column.name)} is the {what} of the others. It was kept."
+            yield Notice(code="possible_summary_row", detail=detail)
+
+
+def unlabelled_limits(column: Column) -> Iterator[Notice]:
+    """Limits that were typed above or under a column, with nothing to say so."""
+    if len(column.values) < _LIMIT_ROWS + _FEWEST_PARTS:
+        return
+    for end, values in (("first", column.values), ("last", column.values[::-1])):
+        parts = values[_LIMIT_ROWS:][:_SAMPLE_VALUES]
+        parts = parts[~np.isnan(parts)]
+        if len(parts) < _FEWEST_PARTS or not np.ptp(parts):
+            continue
+        ends = values[:_LIMIT_ROWS]
+        ends = ends[(ends < parts.min()) | (ends > parts.max())]
+        scores = (ends - parts.mean()) / parts.std()
+        are_limits = (scores > _LIMIT_SCORE).any() and (scores < -_LIMIT_SCORE).any()
+        are_deviations = np.count_nonzero(np.abs(ends) < np.abs(parts).min() / _FAR_APART) > 1
+        if are_limits or (are_deviations and np.abs(scores).max() > _FAR_APART):
+            detail = (
+                f"Some of the {end} values of {quoted(column.name)} are far from the others, as limits "
+                "would be. They were kept. If they are limits, label their rows."
+            )
             yield Notice(code="possible_summary_row", detail=detail)
 
 

@@ -62,6 +62,8 @@ class SetAside:
         """The row, if it may not be a part. `count` parts came before it."""
         if not count and all(isinstance(cell, str) and not cell.strip("-= ") for cell in row):
             return Held(number, row, "", None, is_rule=True)
+        if role is not None and self._part_rows.columns.is_beside_box(row, role):
+            return None
         if role is None or role == Role.DETAIL:
             is_lone = self._width > 1 and (len(row) == 1 or row[1] == "") and all(map(is_empty, row[1:]))
             if (stands_apart or is_lone) and not any(is_number(c) or stands_for_number(c) for c in row):

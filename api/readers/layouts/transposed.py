@@ -40,7 +40,7 @@ from schemas.arrays import Integers
 from schemas.datasets.column import EMPTY, Column, TextColumn
 
 _SAMPLE_ROWS = 40
-_NUMBER_IN_HEADING = re.compile(r"[#\d]+")
+_NUMBER_IN_HEADING = re.compile(r"[#\d]+((st|nd|rd|th)\b)?")
 _CORNERS = (Meaning.PART, Meaning.SERIAL, Meaning.COUNTER)
 """The corner cell may name the header row, as "Serial" does, and not the column of names under it."""
 
@@ -171,7 +171,7 @@ def _is_transposed(named: NamedTable, name: Field, parts: Sequence[Field]) -> bo
 
 
 def _is_called_a_part(heading: str) -> bool:
-    """As "3", "#3", "Part 3" and "SN003" are."""
+    """As "3", "#3", "3rd", "Part 3" and "SN003" are."""
     word = _NUMBER_IN_HEADING.sub("", heading).strip(" -_")
     return word != heading and (not word or meaning_of(word) in (*_CORNERS, *VALUE_MEANINGS))
 

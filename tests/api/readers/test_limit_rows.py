@@ -200,6 +200,58 @@ def test_a_box_beside_the_table_takes_no_part_away(counter, label):
     assert (numbers(file)["Bore"], limits(file, "Bore")) == (BORE, (None, None, None))
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        (",,,Bore", "{box},,{x}"),
+        ("Spec,,Serial,Bore", "{box},S{n},{x}"),
+        ("Item,Limit,No,Bore", "{box},{n},{x}"),
+        ("Item,Size,,Bore", "{box},,{x}"),
+    ],
+)
+def test_a_box_left_of_the_table_takes_no_part_away(header, row):
+    box = ["Nominal,6.35", "USL,6.358", "LSL,6.342", "Mean,6.3499", *[","] * 4]
+    rows = [row.format(box=box[n], n=n + 1, x=x) for n, x in enumerate(BORE * 2)]
+    file = read("\n".join([header, *rows]))
+    assert (numbers(file)["Bore"], limits(file, "Bore")) == (BORE * 2, (None, None, None))
+
+
+def test_the_limits_of_a_column_with_no_values_are_no_box():
+    text = ",Depth,Bore\nNominal,2,6.35\nUSL,3,6.358\nLSL,1,6.342\n" + "".join(f",,{x}\n" for x in BORE * 2)
+    assert (numbers(read(text))["Bore"], limits(read(text), "Bore")) == (BORE * 2, LIMITS)
+
+
+@pytest.mark.parametrize(
+    ("header", "part", "upper", "lower"),
+    [
+        ("Serial,Time,Bore,Seat", "S{n},09:0{n},{x},{x}", "USL,6.358,6.36", "LSL,6.342,6.34"),
+        ("Serial Time Bore Seat", "S{n} 09:0{n} {x} {x}", "USL 6.358 6.36", "LSL 6.342 6.34"),
+        ("Serial Bore Seat", "S{n} {x} {x}", "Upper limit 6.358 6.36", "Lower spec limit 6.342 6.34"),
+    ],
+)
+def test_limit_rows_with_other_cells_than_the_header_find_their_columns(header, part, upper, lower):
+    file = read("\n".join([header, upper, lower, *(part.format(n=n, x=x) for n, x in enumerate(BORE * 2))]))
+    assert numbers(file) == {"Bore": BORE * 2, "Seat": BORE * 2}
+    assert (limits(file, "Bore"), limits(file, "Seat")) == ((None, 6.342, 6.358), (None, 6.34, 6.36))
+
+
+def test_a_short_limit_row_that_fits_no_columns_is_not_used():
+    parts = "".join(f"S{n},09:0{n},{x},{x},{x}\n" for n, x in enumerate(BORE * 2))
+    bore = column(read("Serial,Time,Bore,Seat,Hub\nUSL,6.358,6.36\n" + parts), "Bore")
+    assert (bore.upper_limit, [*bore.doubts]) == (None, ["limit_ignored"])
+
+
+@pytest.mark.parametrize("is_at_top", [True, False])
+@pytest.mark.parametrize(
+    ("rows", "is_doubted"),
+    [([6.35, 6.358, 6.342], True), ([6.35, 0.008, -0.008], True), ([6.35, 6.358, 6.351], False)],
+)
+def test_limits_with_no_label_are_doubted(rows, is_doubted, is_at_top):
+    values = [*rows, *BORE * 3] if is_at_top else [*BORE * 3, *rows]
+    doubts = column(read("\n".join(["Bore", *map(str, values)])), "Bore").doubts
+    assert ("possible_summary_row" in doubts) == is_doubted
+
+
 def test_a_label_may_have_its_side_in_a_second_cell():
     text = "Serial,Note,Bore\nNominal,,6.35\nTolerance,Upper,0.008\n,Lower,-0.008\n"
     file = read(text + "".join(f"S{n},,{x}\n" for n, x in enumerate(BORE * 2)))
@@ -349,6 +401,6 @@ def test_a_tolerance_with_one_clear_side_is_doubted():
 
 
 def test_limits_that_look_like_the_values_are_doubted():
-    rows = "".join(f",,,{x}\n" for x in BORE)
-    file = read("Spec,mm,,B\nUSL,6.358,,6.3506\nLSL,6.342,,6.3501\n" + rows)
+    rows = "".join(f",,{x}\n" for x in BORE)
+    file = read("Spec,A,B\nUSL,6.358,6.3506\nLSL,6.342,6.3501\n" + rows)
     assert "limit_doubtful" in column(file, "B").doubts

@@ -61,3 +61,21 @@ def test_the_threshold_is_that_of_an_exact_f_test(groups):
 def test_a_gauges_code_for_a_failed_reading_is_pointed_out(last, is_doubted):
     doubts = column(read("B\n" + "6.35\n6.36\n" * 5 + f"{last}\n"), "B").doubts
     assert ("possible_error_code" in doubts) == is_doubted
+
+
+@pytest.mark.parametrize("operations", [("OP10", "OP20"), ("10", "20")])
+def test_a_long_table_that_measures_each_part_after_each_operation_is_pointed_out(operations):
+    rows = [f"S{n},{op},{name},6.35{n}\n" for n in range(5) for op in operations for name in ("Bore", "Gap")]
+    file = read("Serial,Operation,Characteristic,Value\n" + "".join(rows))
+    assert "the values of column 'Operation'" in column(file, "Bore").doubts["mixed_streams"]
+
+
+def test_the_operators_and_trials_of_a_gauge_study_are_no_streams():
+    rows = [
+        f"S{n},{operator},T{trial},{name},6.35{n}{trial}\n"
+        for n in range(5)
+        for operator in "AB"
+        for trial in (1, 2)
+        for name in ("Bore", "Gap")
+    ]
+    assert column(read("Serial,Operator,Trial,Characteristic,Value\n" + "".join(rows)), "Bore").doubts == {}

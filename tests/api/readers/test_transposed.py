@@ -20,6 +20,8 @@ def sheet(header, row):
     ("header", "row"),
     [
         ("Characteristic,1,2,3", "{name},{x}"),
+        ("Feature,1st,2nd,3rd", "{name},{x}"),
+        ("Feature,3rd,4th,5th", "{name},{x}"),
         ("Feature,Nominal,Actual,,", "{name},{nominal},{x}"),
         ("รายการตรวจสอบ,ชิ้นที่ 1,ชิ้นที่ 2,ชิ้นที่ 3,Xbar,R", "{name},{x},{first},0.003"),
         ("Feature,Nominal,L,M,N", "{name},{nominal},{x}"),
