@@ -62,6 +62,20 @@ def find_conversions(
     return conversions + angles.to_gap_unit(gap_unit)
 
 
+def taken_as_radians(program: Program, names: Sequence[str], units: Sequence[str]) -> list[int]:
+    """The dimensions that reach sin, cos or tan as they stand, although their unit is no known angle."""
+    angles = _Angles(program, names, units)
+    terms = [
+        term
+        for index, step in enumerate(program.steps)
+        if step.function in _TRIGONOMETRIC
+        for term in angles.terms(Place(index, 0))
+        if _is_plain(term.weight) and not term.in_product and angles.size(term) is None
+    ]
+    slots = [term.operand for term in terms if isinstance(term.operand, Slot)]
+    return sorted({slot.index for slot in slots if program.step_of(slot) is None})
+
+
 class _Angles:
     def __init__(self, program: Program, names: Sequence[str], units: Sequence[str]) -> None:
         self.program = program

@@ -18,7 +18,7 @@ from schemas.tolerance.process import CapabilityOptions, ProcessDistribution
 MAX_CHARACTERISTICS = 2000
 MAX_VERDICTS = 10_000
 """Characteristics times groups."""
-USUAL_MIN_CPK = 1.33
+USUAL_MIN_INDEX = 1.33
 
 
 class _Lot(ReadsData):
@@ -48,7 +48,7 @@ class _Lot(ReadsData):
         float | None,
         about(
             "The least Cpk that passes. Where there is no Cpk, Ppk must reach it. With no `min_ppk` either, "
-            f"it is {USUAL_MIN_CPK}.",
+            f"both are {USUAL_MIN_INDEX}.",
             1.33,
             ge=0,
             le=1000,
@@ -108,8 +108,11 @@ class ToleranceInspectRequest(CapabilityOptions, _Lot, Request):
             ]
         return [*{self.data.column(name).name: name for name in names}.values()]
 
-    def required_cpk(self) -> float | None:
-        return USUAL_MIN_CPK if self.min_cpk is None and self.min_ppk is None else self.min_cpk
+    def required_indices(self) -> tuple[float | None, float | None]:
+        """The least Cpk and Ppk. The default has both, since Cpk alone passes a lot that drifts far."""
+        if self.min_cpk is None and self.min_ppk is None:
+            return USUAL_MIN_INDEX, USUAL_MIN_INDEX
+        return self.min_cpk, self.min_ppk
 
     def check_columns(self) -> None:
         names = self.characteristics()

@@ -116,9 +116,11 @@ class ToleranceStack(Input):
         """The expression as it is written, with no angle converted."""
         return None if self.expression is None else parse(self.expression, self.names())
 
+    def units(self) -> list[str]:
+        return [dimension.unit or self.unit for dimension in self.dimensions]
+
     def angle_conversions(self, program: Program) -> list[Conversion]:
-        units = [dimension.unit or self.unit for dimension in self.dimensions]
-        return find_conversions(program, self.names(), units, self.unit)
+        return find_conversions(program, self.names(), self.units(), self.unit)
 
     def is_linear(self) -> bool:
         """Whether the gap is a weighted sum of the dimensions that vary."""

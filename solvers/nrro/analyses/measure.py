@@ -52,7 +52,10 @@ def measure(request: NrroMeasureRequest, progress: Progress = no_progress) -> Nr
         for name, limit in request.limits.model_dump(exclude_none=True).items()
     ]
     warnings = incomplete_rows(rows.incomplete, "the trace") + _notices(analyzed, nominal, request, speed_rpm)
-    warnings += _unresolved(spectrum, analyzed) if analyzed.source else []
+    if analyzed.source:
+        warnings += _unresolved(spectrum, analyzed)
+        if (angle_deg := motion.noisy_angle_deg()) is not None:
+            warnings.append(notices.nrro_at_one_angle(angle_deg))
     obstacle = _why_not_judged(analyzed, nominal) if checks else None
     if obstacle:
         warnings.append(Notice(code="not_judged", detail=f"The spindle cannot pass, because {obstacle}."))

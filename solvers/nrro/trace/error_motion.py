@@ -18,6 +18,8 @@ _FEWEST_POINTS = 720
 _MOST_PROFILE_ROWS = 720
 _MOST_POLAR_ROWS = 32_768
 _MOST_POLAR_ROWS_A_TURN = 512
+_STANDS_OUT = 5  # times the median range; noise in four turns stays under 4
+_NEGLIGIBLE_NM = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,13 @@ class ErrorMotion:
             "nrro_rms_nm": parts.nrro_rms,
             "nrro_three_sigma_nm": 3 * parts.nrro_rms,
         }
+
+    def noisy_angle_deg(self) -> float | None:
+        """The angle at which the NRRO is far wider than at most angles, if there is one."""
+        ranges = self.nrro_envelope.highest - self.nrro_envelope.lowest
+        widest = int(np.nanargmax(ranges))
+        stands_out = ranges[widest] > max(_STANDS_OUT * float(np.nanmedian(ranges)), _NEGLIGIBLE_NM)
+        return 360 * widest / len(ranges) if stands_out else None
 
     def tables(self) -> dict[str, Table]:
         amplitudes = self.analyzed.parts.synchronous.amplitudes[1:]

@@ -14,16 +14,16 @@ from solvers.nrro.trace.rotation import AngleSource, Rotation, from_angles, from
 from solvers.nrro.trace.samples import Trace, find_clipped, find_spikes
 from solvers.nrro.trace.separation import TURNS_A_DRIFT_SPAN, Separation, drift_fitter, separate
 from solvers.nrro.trace.shaft_line import FEWEST_REVOLUTIONS, Nominal
-from solvers.nrro.trace.tracking import TrackedAngle, track_angle
+from solvers.nrro.trace.tracking import TrackedAngle, steep_lobes, track_angle
 from solvers.signals.harmonics import Harmonics
 from solvers.signals.resampling import Blocks
 from solvers.signals.spline import Knots, SplineFitter
 
 _SPEED_STEPS = 32
-_END_SHARE = (
-    1 / 6
-)  # of the record; a fitted curve is least sure at its ends, so their speeds are longer means
+# Of the record. A fitted curve is least sure at its ends, so their speeds are longer means.
+_END_SHARE = 1 / 6
 _MOST_SPIKE_ROUNDS = 2
+_IMPLAUSIBLE_NRRO_NM = 1000  # rms; a spindle has some tens
 _SLOW_ORDER = 0.15  # under half the frequency of any cage or whirl
 
 
@@ -118,6 +118,8 @@ def _analyze(trace: Trace, nominal: Nominal | None, pulses_a_turn: int | None, t
     rotation = rotation or from_trace(trace, nominal)
     tick()
     angle, parts = _split(trace, rotation, tick) if rotation else _split_without_angle(trace)
+    if rotation and not trace.derivative and _hardly_repeats(parts):
+        speed_notices.append(notices.motion_does_not_repeat())
     return AnalyzedTrace(
         trace=trace,
         source=rotation.source if rotation else None,
@@ -129,13 +131,28 @@ def _analyze(trace: Trace, nominal: Nominal | None, pulses_a_turn: int | None, t
     )
 
 
+def _hardly_repeats(parts: Separation) -> bool:
+    """With a wrong angle, the target's eccentricity is counted as NRRO."""
+    synchronous_rms = np.linalg.norm(parts.synchronous.amplitudes) / np.sqrt(2)
+    return parts.nrro_rms > max(float(synchronous_rms), _IMPLAUSIBLE_NRRO_NM)
+
+
 def _split(trace: Trace, rotation: Rotation, tick: Tick) -> tuple[TrackedAngle, Separation]:
     angle = track_angle(trace, (_checked(trace, turns) for turns in rotation.estimates), tick)
-    revolutions = trace.over_record(angle.turns)
-    drift = SplineFitter(angle.drift.knots, trace.clock)
-    tick()
-    density = 2 * trace.nyquist / revolutions
-    return angle, separate(trace.clock, angle.turns, trace.readings, density, drift, angle.drift)
+    density = 2 * trace.nyquist / trace.over_record(angle.turns)
+
+    def separated(tracked: TrackedAngle) -> Separation:
+        drift = SplineFitter(tracked.drift.knots, trace.clock)
+        tick()
+        return separate(trace.clock, tracked.turns, trace.readings, density, drift, tracked.drift)
+
+    parts = separated(angle)
+    if lobes := steep_lobes(parts, density):
+        finer_angle = track_angle(trace, [angle.turns], tick, lobes)
+        finer_parts = separated(finer_angle)
+        if finer_parts.nrro_rms <= parts.nrro_rms:
+            return finer_angle, finer_parts
+    return angle, parts
 
 
 def _split_without_angle(trace: Trace) -> tuple[TrackedAngle, Separation]:

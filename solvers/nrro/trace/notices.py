@@ -76,6 +76,14 @@ def not_the_counted_speed(rpm: float, stated_rpm: float) -> Notice:
     return Notice(code="speed_doubtful", detail=detail)
 
 
+def motion_does_not_repeat() -> Notice:
+    detail = (
+        "The motion is large, and most of it does not repeat in each turn. So the speed may be wrong. "
+        "Check the given speed, or the index or angle column and its unit."
+    )
+    return Notice(code="speed_doubtful", detail=detail)
+
+
 def speed_not_measured(has_nominal: bool) -> Notice:
     detail = (
         "The trace shows no motion that repeats near the given speed, so that speed was used unchecked."
@@ -101,6 +109,14 @@ def timing_errors(jitter_variance: float, absorbed_variance: float, nrro_rms: fl
     else:
         return []
     return [Notice(code="nrro_uncertain", detail=detail)]
+
+
+def nrro_at_one_angle(angle_deg: float) -> Notice:
+    detail = (
+        f"The NRRO is much larger near {angle_deg:.0f}° than at most angles. A scratch or a sharp edge on "
+        "the target can cause this, and so can one knock. Look at the polar plot."
+    )
+    return Notice(code="nrro_uncertain", detail=detail)
 
 
 def slow_motion(slow_variance: float, nrro_rms: float) -> list[Notice]:

@@ -151,12 +151,39 @@ def choose_shaft(lines: list[Line], nominal: Nominal | None, trace: Trace) -> Sh
     best = guesses[0]
     if best.odds >= _CONVINCING:
         others = (guess for guess in guesses if abs(guess.revolutions - best.revolutions) > 1)
-        return ShaftChoice(best, next((one for one in others if one.odds > _CLOSE_RIVAL * best.odds), None))
+        rival = next((one for one in others if one.odds > _CLOSE_RIVAL * best.odds), None)
+        is_confirmed = nominal is not None and nominal.allows(best.revolutions)
+        return ShaftChoice(best, rival if is_confirmed else rival or _slower_shaft(best, guesses, lines))
     if nominal is None:
         return ShaftChoice(best, best)
     if nominal.allows(best.revolutions) and best.order == 1:
         return ShaftChoice(best, None)
     return ShaftChoice(None, best)
+
+
+def _slower_shaft(best: ShaftGuess, guesses: list[ShaftGuess], lines: list[Line]) -> ShaftGuess | None:
+    """A line at a whole fraction of the best speed. The best may then be a lobe of a well centred target.
+
+    One line at half the speed is not enough, because whirl can be there.
+    """
+    for guess in guesses:
+        lobes = round(best.revolutions / guess.revolutions)
+        if guess.order > 1 or not 2 <= lobes <= _HIGHEST_HARMONIC:
+            continue
+        orders = [order for order in range(2, _HIGHEST_HARMONIC + 1) if _lines_at(order, guess, lines)]
+        if lobes in orders and (lobes > 2 or any(order % 2 for order in orders)):
+            return guess
+    return None
+
+
+def _lines_at(order: int, guess: ShaftGuess, lines: list[Line]) -> list[Line]:
+    width = _match_width(order, guess.order, guess.revolutions)
+    return [line for line in lines if abs(line.frequency - order * guess.revolutions) < width]
+
+
+def _match_width(harmonic: int, anchor_order: int, revolutions: float) -> float:
+    """How many bins a line may be from this harmonic of a speed that was read from another order."""
+    return 0.2 + 0.05 * harmonic / anchor_order + 2e-4 * harmonic * revolutions
 
 
 def _odds(anchor: int, order: int, lines: list[Line], by_chance: Floats, nominal: Nominal | None) -> float:
@@ -165,7 +192,7 @@ def _odds(anchor: int, order: int, lines: list[Line], by_chance: Floats, nominal
     expected = nominal is not None and nominal.allows(revolutions)
     odds = _HARMONIC_ODDS[order - 1] * _speed_density(revolutions, nominal) / order / by_chance[anchor]
     for harmonic in range(order + 1, _HIGHEST_HARMONIC + 1):
-        width = 0.2 + 0.05 * harmonic / order + 2e-4 * harmonic * revolutions
+        width = _match_width(harmonic, order, revolutions)
         matches = [i for i, line in enumerate(lines) if abs(line.frequency - harmonic * revolutions) < width]
         if matches:
             surprise = min(1 / (2 * width * by_chance[matches[0]]), _STRONGEST_MATCH)

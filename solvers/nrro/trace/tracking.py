@@ -20,9 +20,12 @@ from solvers.signals.spline import Spline, SplineFitter
 
 _SAMPLES_A_TURN = 8  # a long trace is averaged down to this many or up to twice as many
 _FEWEST_SAMPLES = 16_384  # a shorter trace is quick anyway
-_HIGHEST_CARRIER = 3
+_HIGHEST_CARRIER = 3  # what so few samples can show
+_SAMPLES_A_LOBE = 4
+_MOST_LOBES = 32
 _CLEARLY_BETTER = 3
 _MOST_ROUNDS = 6
+_LARGEST_STEP = 0.5  # cycles of the carrier; more than this comes from noise on a carrier that is too weak
 _SETTLED = 0.02  # of the NRRO's rms
 _GOOD_ENOUGH = 0.02  # of the NRRO's variance
 
@@ -46,18 +49,19 @@ class _Attempt:
     modulation: Modulation | None
 
 
-def track_angle(trace: Trace, estimates: Iterable[Floats], tick: Tick) -> TrackedAngle:
+def track_angle(trace: Trace, estimates: Iterable[Floats], tick: Tick, lobes: int = 0) -> TrackedAngle:
     """Correct each estimate of the angle in turn, until one leaves no timing error, and keep the best.
 
     Args:
         trace: The samples.
         estimates: Each gives the angle of every sample in revolutions, shape (n,). The likeliest is first.
         tick: Called often.
+        lobes: A higher order that may be followed too, from `steep_lobes`.
     """
     best: _Attempt | None = None
     tracker: _Tracker | None = None
     for turns in estimates:
-        tracker = tracker or _Tracker(trace, float(turns[-1] - turns[0]), tick)
+        tracker = tracker or _Tracker(trace, float(turns[-1] - turns[0]), lobes, tick)
         attempt = tracker.correct(turns)
         if best is None or attempt.separation.nrro_rms < best.separation.nrro_rms:
             best = attempt
@@ -69,17 +73,25 @@ def track_angle(trace: Trace, estimates: Iterable[Floats], tick: Tick) -> Tracke
     return TrackedAngle(turns, best.separation.drift, jitter, absorbed)
 
 
+def steep_lobes(parts: Separation, samples_per_turn: float) -> int:
+    """An order that shows the angle far better than the low ones, as on a target with many lobes, or 0."""
+    order, amplitude = _carrier(parts.synchronous, min(int(samples_per_turn / _SAMPLES_A_LOBE), _MOST_LOBES))
+    return order if order > _HIGHEST_CARRIER and abs(amplitude) > parts.nrro_rms else 0
+
+
 class _Tracker:
     """Gauss and Newton's method for the angle, on a trace that is averaged down."""
 
-    def __init__(self, trace: Trace, revolutions: float, tick: Tick) -> None:
+    def __init__(self, trace: Trace, revolutions: float, lobes: int, tick: Tick) -> None:
         samples_per_turn = 2 * trace.nyquist / revolutions
-        size = min(samples_per_turn / _SAMPLES_A_TURN, len(trace.clock) / _FEWEST_SAMPLES)
+        needed = max(_SAMPLES_A_TURN, _SAMPLES_A_LOBE * lobes)
+        size = min(samples_per_turn / needed, len(trace.clock) / _FEWEST_SAMPLES)
         self._blocks = Blocks(trace.clock, size)
         self._samples_per_turn = samples_per_turn / self._blocks.size
         self._clock = self._blocks.means(trace.clock)
         self._readings = self._blocks.means(trace.readings)
         self._drift: SplineFitter = drift_fitter(self._clock, revolutions, trace.clock)
+        self._highest_carrier = max(_HIGHEST_CARRIER, lobes)
         self._tick = tick
 
     def correct(self, first_turns: Floats) -> _Attempt:
@@ -87,16 +99,20 @@ class _Tracker:
         turns = start
         correction: Curve = np.zeros_like
         drift = None
+        uncorrected: _Attempt | None = None
         for round_number in range(_MOST_ROUNDS + 1):
             self._tick()
             parts = separate(self._clock, turns, self._readings, self._samples_per_turn, self._drift, drift)
             drift = parts.drift
-            order, amplitude = _carrier(parts.synchronous)
+            order, amplitude = _carrier(parts.synchronous, self._highest_carrier)
             if abs(amplitude) <= 1e-6:
                 return _Attempt(first_turns, correction, parts, None)
             modulation = _demodulated(start, turns, parts.nrro, order, amplitude)
+            uncorrected = uncorrected or _Attempt(first_turns, correction, parts, modulation)
             better = modulation.after(correction).timing_curve().curve
             change = np.std(better(modulation.places) - correction(modulation.places))
+            if order * change > _LARGEST_STEP or parts.nrro_rms > uncorrected.separation.nrro_rms:
+                return uncorrected
             moved = change * 2 * np.pi * order * abs(amplitude)
             if moved <= _SETTLED * parts.nrro_rms + 1e-6 or round_number == _MOST_ROUNDS:
                 break
@@ -105,9 +121,9 @@ class _Tracker:
         return _Attempt(first_turns, correction, parts, modulation)
 
 
-def _carrier(synchronous: Harmonics) -> tuple[int, complex]:
+def _carrier(synchronous: Harmonics, highest: int) -> tuple[int, complex]:
     """The order to follow, and its amplitude: the first, unless a higher one is much steeper."""
-    amplitudes = synchronous.amplitudes[: _HIGHEST_CARRIER + 1]
+    amplitudes = synchronous.amplitudes[: max(highest, 1) + 1]
     slopes = np.abs(amplitudes) * np.arange(len(amplitudes))
     order = int(np.argmax(slopes)) if slopes.max() > _CLEARLY_BETTER * slopes[1] else 1
     return order, complex(amplitudes[order])

@@ -52,7 +52,8 @@ def inspect(request: ToleranceInspectRequest, progress: Progress = no_progress) 
     """Judge every characteristic, in each group, against the required indices."""
     reporter = ProgressReporter(progress)
     reporter.report(0, "Judging the characteristics")
-    required = Requirements(request.required_cpk(), request.min_ppk, request.max_outside_count)
+    min_cpk, min_ppk = request.required_indices()
+    required = Requirements(min_cpk, min_ppk, request.max_outside_count)
     items = [*_items(request, reporter.tick)]
     verdicts = []
     for done, item in enumerate(items):

@@ -107,8 +107,17 @@ class ControlChart:
         return None
 
 
-def control_chart(subgroups: Subgroups, mean: float, fitted: Distribution | None) -> ControlChart:
-    """`fitted` is the distribution of the values, if that is not normal. Means are near enough to normal."""
+def control_chart(
+    subgroups: Subgroups, mean: float, fitted: Distribution | None, step: float
+) -> ControlChart:
+    """Chart the subgroups, and find the points that break a run rule.
+
+    Args:
+        subgroups: Their means are deviations from `mean`.
+        mean: Of all values.
+        fitted: The distribution of the values, if that is not normal. Means are near enough to normal.
+        step: The gauge's step, or 0.
+    """
     if subgroups.method != "moving_range":
         fitted = None
     if not subgroups.sigma:  # the limits are on the centre line, and only rule 1 has a meaning
@@ -116,7 +125,8 @@ def control_chart(subgroups: Subgroups, mean: float, fitted: Distribution | None
         counts = np.append(masks.sum(), np.zeros(len(RULES) - 1, dtype=np.int64))
         return ControlChart(subgroups, mean, None, masks, counts, 0, 0)
     if fitted is not None:
-        scores = special.ndtri(np.clip(fitted.below(mean + subgroups.means), 1e-15, 1 - 1e-15))
+        sizes = np.maximum(mean + subgroups.means, step / 4)  # a reading of 0 is any size up to half a step
+        scores = special.ndtri(np.clip(fitted.below(sizes), 1e-15, 1 - 1e-15))
     elif subgroups.method == "moving_range":
         scores = subgroups.means / subgroups.sigma
     else:

@@ -106,7 +106,7 @@ def study_process(series: Series, limits: Limits, options: CapabilityOptions, ti
     else:
         performance, reject = fitted_performance(fitted, count, limits, confidence)
     tick()
-    chart = control_chart(subgroups, mean, fitted)
+    chart = control_chart(subgroups, mean, fitted, step)
     tick()
     normality_test = normality(deviations, ordered_deviations, sigma, step)
     tick()

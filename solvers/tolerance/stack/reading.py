@@ -1,5 +1,6 @@
 """From the stack of a request to its model."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from schemas.arrays import Floats
 from schemas.base import Notice
 from schemas.tolerance import ToleranceStack
+from schemas.tolerance.angles import taken_as_radians
 from schemas.tolerance.columns import complete_rows
 from schemas.tolerance.correlation import correlation_matrix
 from schemas.tolerance.expression import Program
@@ -75,6 +77,7 @@ def _with_expression(stack: Stack, request: ToleranceStack, written: Program, no
     conversions = request.angle_conversions(written)
     reasons = dict.fromkeys(conversion.reason for conversion in conversions)
     notices += [Notice(code="unit_converted", detail=reason) for reason in reasons if reason]
+    notices += _unknown_angle_notices(request, written)
     notices += _ignored_input_notices(request, written)
     program = with_conversions(written, conversions)
     slopes = slopes_at(program, np.array(stack.centres, dtype=float))
@@ -86,6 +89,25 @@ def _with_expression(stack: Stack, request: ToleranceStack, written: Program, no
     varies = [given.varies() for given in request.dimensions]
     has_slopes = not np.isnan(slopes[varies]).any()
     return replace(stack, program=program, is_linear=has_slopes and program.is_linear(varies))
+
+
+def _unknown_angle_notices(request: ToleranceStack, program: Program) -> list[Notice]:
+    """A dimension with no unit of its own is doubted only if, in radians, it is over a whole turn."""
+    suspects = [
+        request.dimensions[index] for index in taken_as_radians(program, request.names(), request.units())
+    ]
+    doubted = [
+        given.name
+        for given in suspects
+        if given.unit not in (None, request.unit) or abs(given.nominal) > 2 * math.pi
+    ]
+    if not doubted:
+        return []
+    detail = (
+        f"sin, cos or tan takes {named(doubted)} as radians, because no known unit of angle is given. "
+        "If that is wrong, so is the result. Set the dimension's 'unit', for example to 'deg' or 'rad'."
+    )
+    return [Notice(code="unknown_angle_unit", detail=detail)]
 
 
 def _ignored_input_notices(request: ToleranceStack, program: Program) -> list[Notice]:

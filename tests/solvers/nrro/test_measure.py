@@ -271,3 +271,45 @@ def test_the_tables_hold_the_same_motion():
     assert result.tables["harmonics"]["amplitude_nm"][:5] == pytest.approx([2000, 60, 25, 0, 8], abs=0.5)
     # The angle is zero at the rising edge of the index.
     assert result.tables["harmonics"]["phase_deg"][0] == pytest.approx(np.degrees(1), abs=0.5)
+
+
+@pytest.mark.parametrize("lobes", [2, 3, 4, 5])
+def test_a_lobe_of_a_well_centred_target_does_not_pass_for_the_shaft(lobes):
+    stand = Stand(eccentricity_nm=20)
+    probe_nm = stand.probe_nm + wave(lobes * stand.turns, 600)
+    untold = stand.measure(probe_nm, limits=LOOSE_LIMIT)
+    assert untold.speed_rpm == pytest.approx(7000, rel=1e-3) or not untold.passed
+    told = stand.measure(probe_nm, speed_rpm=7000)
+    assert (told.nrro_rms_nm, codes(told)) == (pytest.approx(stand.nrro.std(), rel=0.03), [])
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"index": wave(50 * STAND.seconds, 1)}, {"angle_deg": 0.8 * 360 * STAND.turns}]
+)
+def test_a_column_that_does_not_turn_with_the_shaft_is_doubted(wrong):
+    result = STAND.measure(**wrong, limits=LOOSE_LIMIT)
+    assert ("speed_doubtful" in codes(result), result.passed) == (True, False)
+
+
+def test_a_scratch_that_is_too_sharp_for_the_samples_is_warned_of():
+    stand = Stand(samples_a_turn=200.3)
+    scratch = 3000 * (np.abs(stand.turns % 1 - 0.3) < 0.004)
+    result = stand.measure(stand.probe_nm + scratch, index=stand.index())
+    (warning,) = [notice for notice in result.warnings if notice.code == "nrro_uncertain"]
+    assert any(f"near {angle}°" in warning.detail for angle in range(105, 112))
+
+
+@pytest.mark.parametrize("lobes", [4, 7, 12])
+@pytest.mark.parametrize("revolutions", [60, 1500])
+def test_a_target_with_many_lobes_is_followed_by_them(lobes, revolutions):
+    stand = Stand(eccentricity_nm=100, revolutions=revolutions)
+    result = stand.measure(stand.probe_nm + wave(lobes * stand.turns, 600), speed_rpm=7000)
+    assert result.nrro_rms_nm == pytest.approx(stand.nrro.std(), rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_noise_at_the_first_order_does_not_lead_the_angle_away(seed):
+    stand = Stand(eccentricity_nm=0, has_form=False, samples_a_turn=200.3, swing=1e-4, seed=seed)
+    result = stand.measure(stand.probe_nm + wave(5 * stand.turns, 600), index=stand.index(rise=0.01))
+    assert result.speed_rpm == pytest.approx(7000, rel=1e-4)
+    assert result.nrro_rms_nm == pytest.approx(stand.nrro.std(), rel=0.03)

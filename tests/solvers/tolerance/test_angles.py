@@ -113,3 +113,24 @@ def test_a_gap_in_degrees_gets_degrees(expression):
     dimensions = [dimension("a", 20, 0.1), *DIMENSIONS[-2:]]
     assert nominal(expression, "deg", dimensions) == pytest.approx(20 + math.degrees(math.atan(0.06)))
     assert nominal("asin(sin(a))", "deg", dimensions) == pytest.approx(20)
+
+
+@pytest.mark.parametrize(("unit", "size"), [("Grad", 20), ("度", 20), ("องศา", 20), ("gon", 200 / 9)])
+def test_angles_in_other_languages(unit, size):
+    assert nominal("tan(a)", dimensions=[dimension("a", size, 0.1, unit=unit)]) == pytest.approx(math.tan(A))
+
+
+@pytest.mark.parametrize(
+    ("expression", "size", "unit", "is_doubted"),
+    [
+        ("sin(a)", 0.2, "grados", True),
+        ("sin(a / 2)", 20, None, True),
+        ("sin(a)", 0.2, None, False),
+        ("sin(radians(a))", 20, "grados", False),
+        ("sin(a * pi / 180)", 20, None, False),
+        ("sin(a / L)", 20, None, False),
+    ],
+)
+def test_an_angle_in_no_known_unit_is_doubted(expression, size, unit, is_doubted):
+    result = analyzed(dimension("a", size, 0.01, unit=unit), dimension("L", 50, 0.1), expression=expression)
+    assert ("unknown_angle_unit" in codes(result)) is is_doubted

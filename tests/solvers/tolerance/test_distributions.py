@@ -125,3 +125,13 @@ def test_a_distribution_that_cannot_describe_the_values_fails(values, name, limi
 def test_extreme_values_give_finite_results(values, name):
     result = judged(values, name, limits={"lower": 0.5, "upper": 10})
     assert result.ppk is None or result.ppk_interval[0] <= result.ppk <= result.ppk_interval[1]
+
+
+@pytest.mark.parametrize("name", ["folded_normal", "rayleigh"])
+def test_readings_that_are_rounded_to_zero_are_in_control(name):
+    values = TRUE[name].rvs(300, random_state=3).round()
+    assert np.count_nonzero(values == 0) >= 5
+    request = ToleranceCapabilityRequest(
+        data={"columns": {"x": values.tolist()}}, column="x", limits={"upper": 20}, distribution=name
+    )
+    assert "unstable_process" not in codes(capability(request))

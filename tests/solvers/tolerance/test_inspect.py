@@ -64,7 +64,8 @@ def test_each_requirement_decides_and_an_index_on_it_passes():
     drifting = column("x", GOOD + np.linspace(-3, 3, 60))
     one = inspected(drifting).characteristics[0]
     assert one.cpk > 1.33 > one.ppk
-    assert inspected(drifting).passed
+    assert not inspected(drifting).passed
+    assert inspected(drifting, min_cpk=1.33).passed
     assert inspected(drifting, min_cpk=one.cpk, min_ppk=one.ppk).passed
     assert not inspected(drifting, min_ppk=1.33).passed
     assert "Cpk is 1.33" not in inspected(drifting, min_cpk=one.cpk + 1e-6).characteristics[0].reason
