@@ -34,6 +34,7 @@ _STRONGEST_MATCH = 30  # one match proves no more than this: whirl can be at exa
 _NO_FIRST_ORDER = 0.1
 _LARGEST_HUM_NM = 100
 _USUAL_NRRO_NM = 10  # the further a line is above this, the likelier it is the centring of the target
+_LARGEST_OTHER_LINE_NM = 500  # a smaller line could also be whirl, or a lobe of the target
 _CONVINCING = 20
 _CLOSE_RIVAL = 0.1
 
@@ -152,8 +153,11 @@ def choose_shaft(lines: list[Line], nominal: Nominal | None, trace: Trace) -> Sh
     if best.odds >= _CONVINCING:
         others = (guess for guess in guesses if abs(guess.revolutions - best.revolutions) > 1)
         rival = next((one for one in others if one.odds > _CLOSE_RIVAL * best.odds), None)
-        is_confirmed = nominal is not None and nominal.allows(best.revolutions)
-        return ShaftChoice(best, rival if is_confirmed else rival or _slower_shaft(best, guesses, lines))
+        if rival or (nominal and nominal.allows(best.revolutions)):
+            return ShaftChoice(best, rival)
+        if best.line.amplitude_nm < _LARGEST_OTHER_LINE_NM and not _other_orders(best, lines):
+            return ShaftChoice(best, best)
+        return ShaftChoice(best, _slower_shaft(best, guesses, lines))
     if nominal is None:
         return ShaftChoice(best, best)
     if nominal.allows(best.revolutions) and best.order == 1:
@@ -170,15 +174,21 @@ def _slower_shaft(best: ShaftGuess, guesses: list[ShaftGuess], lines: list[Line]
         lobes = round(best.revolutions / guess.revolutions)
         if guess.order > 1 or not 2 <= lobes <= _HIGHEST_HARMONIC:
             continue
-        orders = [order for order in range(2, _HIGHEST_HARMONIC + 1) if _lines_at(order, guess, lines)]
+        orders = _other_orders(guess, lines)
         if lobes in orders and (lobes > 2 or any(order % 2 for order in orders)):
             return guess
     return None
 
 
-def _lines_at(order: int, guess: ShaftGuess, lines: list[Line]) -> list[Line]:
-    width = _match_width(order, guess.order, guess.revolutions)
-    return [line for line in lines if abs(line.frequency - order * guess.revolutions) < width]
+def _other_orders(guess: ShaftGuess, lines: list[Line]) -> list[int]:
+    """The orders of this speed, above that of its own line, at which there is a line."""
+    frequencies = np.array([line.frequency for line in lines])
+    return [
+        order
+        for order in range(guess.order + 1, _HIGHEST_HARMONIC + 1)
+        if np.abs(frequencies - order * guess.revolutions).min()
+        < _match_width(order, guess.order, guess.revolutions)
+    ]
 
 
 def _match_width(harmonic: int, anchor_order: int, revolutions: float) -> float:

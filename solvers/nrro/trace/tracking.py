@@ -22,6 +22,7 @@ _SAMPLES_A_TURN = 8  # a long trace is averaged down to this many or up to twice
 _FEWEST_SAMPLES = 16_384  # a shorter trace is quick anyway
 _HIGHEST_CARRIER = 3  # what so few samples can show
 _SAMPLES_A_LOBE = 4
+_FEWEST_SAMPLES_A_LOBE = 2.5
 _MOST_LOBES = 32
 _CLEARLY_BETTER = 3
 _MOST_ROUNDS = 6
@@ -75,7 +76,8 @@ def track_angle(trace: Trace, estimates: Iterable[Floats], tick: Tick, lobes: in
 
 def steep_lobes(parts: Separation, samples_per_turn: float) -> int:
     """An order that shows the angle far better than the low ones, as on a target with many lobes, or 0."""
-    order, amplitude = _carrier(parts.synchronous, min(int(samples_per_turn / _SAMPLES_A_LOBE), _MOST_LOBES))
+    highest = min(int(samples_per_turn / _FEWEST_SAMPLES_A_LOBE), _MOST_LOBES)
+    order, amplitude = _carrier(parts.synchronous, highest)
     return order if order > _HIGHEST_CARRIER and abs(amplitude) > parts.nrro_rms else 0
 
 

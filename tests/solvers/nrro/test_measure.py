@@ -313,3 +313,10 @@ def test_noise_at_the_first_order_does_not_lead_the_angle_away(seed):
     result = stand.measure(stand.probe_nm + wave(5 * stand.turns, 600), index=stand.index(rise=0.01))
     assert result.speed_rpm == pytest.approx(7000, rel=1e-4)
     assert result.nrro_rms_nm == pytest.approx(stand.nrro.std(), rel=0.03)
+
+
+@pytest.mark.parametrize("eccentricity_nm", [0, 20])
+def test_a_large_whirl_on_a_centred_target_does_not_pass_as_the_shaft(eccentricity_nm):
+    stand = Stand(eccentricity_nm=eccentricity_nm, has_form=False)
+    result = stand.measure(stand.probe_nm + wave(0.463 * stand.turns, 150), limits={"nrro_rms_nm": 50})
+    assert ("speed_doubtful" in codes(result), result.passed) == (True, False)
