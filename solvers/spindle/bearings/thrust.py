@@ -126,9 +126,15 @@ class MountedThrusts:
                 f"more than about {lift_off / viscosity / RPM:,.0f} rpm to float. Raise the speed or the "
                 "viscosity, or lower the load."
             )
+        if self._play is not None:
+            return (
+                f"No two thrust films within the axial play balance {load}, so the faces of one bearing "
+                "touch. The other bearing may be much stronger, or a spiral angle over 90° may pump outward. "
+                "Check both bearings, or raise the play."
+            )
         return (
             f"No thrust film balances {load}, so the axial motion (z) is free. Check the load, and that the "
-            "grooves of each bearing pump inward: a spiral angle over 90° pumps outward."
+            "grooves of the bearing pump inward: a spiral angle over 90° pumps outward."
         )
 
     def _floating_films(self, drives: Floats) -> Floats:

@@ -82,6 +82,12 @@ def test_a_rotor_that_does_not_float_is_told_the_speed_that_it_needs():
     )
 
 
+def test_a_pair_in_which_one_bearing_overpowers_the_other_touches():
+    pair = [thrust("up", outer_radius_mm=8, inner_radius_mm=3), thrust("down")]
+    with pytest.raises(SolverError, match="the faces of one bearing touch"):
+        analyze(fluid(thrusts=pair, axial_play_um=4))
+
+
 def test_grooves_that_pump_outward_leave_the_axial_motion_free():
     with pytest.raises(SolverError, match=r"axial motion \(z\) is free"):
         analyze(fluid(thrusts=[thrust("up", spiral_angle_deg=160)], axial_play_um=None))
