@@ -21,6 +21,7 @@ from workers.supervision.processes import is_alive, python_module
 HDDMECH = str(Path(sys.executable).with_name("hddmech"))
 TIMEOUT_S = 120  # generous: a test that passes never waits this long
 JOB_TIMEOUT_S = 600  # long jobs run at a low priority, so a busy machine slows them most
+_RECORD_START = '{"time": '
 
 
 def until(condition, timeout_s=TIMEOUT_S):
@@ -79,7 +80,8 @@ class Process:
 
     def events(self, name, **fields):
         lines = self.log_file.read_text().split("\n")[:-1]
-        records = [json.loads(line) for line in lines if line.startswith("{")]
+        # A kill can cut a record short. The next record then follows on the same line.
+        records = [json.loads(line[line.rindex(_RECORD_START) :]) for line in lines if _RECORD_START in line]
         return [r for r in records if r["event"] == name and fields.items() <= r.items()]
 
     def await_event(self, name, **fields):
