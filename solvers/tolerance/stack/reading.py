@@ -99,7 +99,7 @@ def _unknown_angle_notices(request: ToleranceStack, program: Program) -> list[No
     doubted = [
         given.name
         for given in suspects
-        if given.unit not in (None, request.unit) or abs(given.nominal) > 2 * math.pi
+        if given.unit not in (None, request.unit) or abs(given.nominal or 0) > 2 * math.pi
     ]
     if not doubted:
         return []

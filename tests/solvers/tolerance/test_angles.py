@@ -134,3 +134,7 @@ def test_angles_in_other_languages(unit, size):
 def test_an_angle_in_no_known_unit_is_doubted(expression, size, unit, is_doubted):
     result = analyzed(dimension("a", size, 0.01, unit=unit), dimension("L", 50, 0.1), expression=expression)
     assert ("unknown_angle_unit" in codes(result)) is is_doubted
+
+
+def test_a_zone_has_no_nominal_to_doubt():
+    assert codes(analyzed({"name": "tilt", "zone": 0.002}, expression="sin(tilt)")) == []
