@@ -1,12 +1,12 @@
 """Makes the queues agree with the records. It runs in every API process and every worker."""
 
 import logging
-import threading
 from contextlib import suppress
 
 from celery import Celery
 
 from schemas.analysis import QUEUES, Queue
+from workers.background import BackgroundWork
 from workers.logs import log
 from workers.queue import broker
 from workers.settings import Settings
@@ -21,10 +21,11 @@ _MOST_RESENT = 1000
 _EXPIRY_BATCHES = 20  # in one round, so that a backlog does not hold up the other duties
 
 
-class Reconciler:
+class Reconciler(BackgroundWork):
     """While Redis is down it does nothing, and tries again in the next round."""
 
     def __init__(self, store: UpkeepStore, celery: Celery, settings: Settings) -> None:
+        super().__init__("reconciler")
         self._store = store
         self._celery = celery
         self._has_storage = settings.storage_url is not None
@@ -32,16 +33,6 @@ class Reconciler:
         self._lapsed: set[str] = set()
         self._missing_messages = dict.fromkeys(QUEUES, 0)
         self._was_reachable: bool | None = None
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="reconciler", daemon=True)
-
-    def start(self) -> None:
-        self._thread.start()
-
-    def stop(self) -> None:
-        self._stopping.set()
-        if self._thread.is_alive():
-            self._thread.join(timeout=2)
 
     def _run(self) -> None:
         while not self._stopping.is_set():

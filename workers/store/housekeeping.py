@@ -1,13 +1,13 @@
 """The thread that looks after the objects. It runs in every API process."""
 
 import logging
-import threading
 import time
 from contextlib import suppress
 from typing import Any
 
 from redis import ResponseError
 
+from workers.background import BackgroundWork
 from workers.logs import log
 from workers.store import audit, keys
 from workers.store.connection import reachable
@@ -24,10 +24,11 @@ _MOVED_PER_ROUND = 50
 _MISSING_CHECKED = 200
 
 
-class Housekeeper:
+class Housekeeper(BackgroundWork):
     """While Redis or the storage is down it does nothing, and tries again in the next round."""
 
     def __init__(self, objects: Objects) -> None:
+        super().__init__("housekeeper")
         self._objects = objects
         self._scripts = objects.scripts
         self._upkeep = UpkeepStore(objects.scripts.redis)
@@ -37,16 +38,6 @@ class Housekeeper:
         self._noted_count = 0
         self._moved = 0
         self._last_fault = ""
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="housekeeper", daemon=True)
-
-    def start(self) -> None:
-        self._thread.start()
-
-    def stop(self) -> None:
-        self._stopping.set()
-        if self._thread.is_alive():
-            self._thread.join(timeout=2)
 
     def faults(self) -> list[str]:
         """Why the service is not ready, as far as its stored data is the reason.
