@@ -52,4 +52,4 @@ def first_few(parts: list[str]) -> str:
 
 
 def dimension_units(stack: ToleranceStack) -> dict[str, str]:
-    return {dimension.name: dimension.unit or stack.unit for dimension in stack.dimensions}
+    return dict(zip(stack.names(), stack.units(), strict=True))

@@ -76,6 +76,14 @@ class ShaftChoice(NamedTuple):
     """Another speed that the trace does not rule out. It is `chosen` itself if that rests on very little."""
 
 
+class _Harmonic(NamedTuple):
+    order: int
+    line_index: int
+    """Of the strongest line that matches it."""
+    width: float
+    """How many bins a line may be from it, and still match."""
+
+
 def clear_lines(
     trace: Trace, times: Floats, values: Floats, nominal: Nominal | None, dominant: float | None
 ) -> list[Line]:
@@ -155,7 +163,8 @@ def choose_shaft(lines: list[Line], nominal: Nominal | None, trace: Trace) -> Sh
         rival = next((one for one in others if one.odds > _CLOSE_RIVAL * best.odds), None)
         if rival or (nominal and nominal.allows(best.revolutions)):
             return ShaftChoice(best, rival)
-        if best.line.amplitude_nm < _LARGEST_OTHER_LINE_NM and not _other_orders(best, lines):
+        is_small = best.line.amplitude_nm < _LARGEST_OTHER_LINE_NM
+        if is_small and not _harmonics(best.revolutions, best.order, lines):
             return ShaftChoice(best, best)
         return ShaftChoice(best, _slower_shaft(best, guesses, lines))
     if nominal is None:
@@ -174,26 +183,21 @@ def _slower_shaft(best: ShaftGuess, guesses: list[ShaftGuess], lines: list[Line]
         lobes = round(best.revolutions / guess.revolutions)
         if guess.order > 1 or not 2 <= lobes <= _HIGHEST_HARMONIC:
             continue
-        orders = _other_orders(guess, lines)
+        orders = [harmonic.order for harmonic in _harmonics(guess.revolutions, guess.order, lines)]
         if lobes in orders and (lobes > 2 or any(order % 2 for order in orders)):
             return guess
     return None
 
 
-def _other_orders(guess: ShaftGuess, lines: list[Line]) -> list[int]:
-    """The orders of this speed, above that of its own line, at which there is a line."""
-    frequencies = np.array([line.frequency for line in lines])
-    return [
-        order
-        for order in range(guess.order + 1, _HIGHEST_HARMONIC + 1)
-        if np.abs(frequencies - order * guess.revolutions).min()
-        < _match_width(order, guess.order, guess.revolutions)
-    ]
-
-
-def _match_width(harmonic: int, anchor_order: int, revolutions: float) -> float:
-    """How many bins a line may be from this harmonic of a speed that was read from another order."""
-    return 0.2 + 0.05 * harmonic / anchor_order + 2e-4 * harmonic * revolutions
+def _harmonics(revolutions: float, order: int, lines: list[Line]) -> list[_Harmonic]:
+    """The higher orders that have a line, for a speed that was read from a line of this `order`."""
+    found = []
+    for harmonic in range(order + 1, _HIGHEST_HARMONIC + 1):
+        width = 0.2 + 0.05 * harmonic / order + 2e-4 * harmonic * revolutions
+        matches = [i for i, line in enumerate(lines) if abs(line.frequency - harmonic * revolutions) < width]
+        if matches:
+            found.append(_Harmonic(harmonic, matches[0], width))
+    return found
 
 
 def _odds(anchor: int, order: int, lines: list[Line], by_chance: Floats, nominal: Nominal | None) -> float:
@@ -201,12 +205,9 @@ def _odds(anchor: int, order: int, lines: list[Line], by_chance: Floats, nominal
     revolutions = lines[anchor].frequency / order
     expected = nominal is not None and nominal.allows(revolutions)
     odds = _HARMONIC_ODDS[order - 1] * _speed_density(revolutions, nominal) / order / by_chance[anchor]
-    for harmonic in range(order + 1, _HIGHEST_HARMONIC + 1):
-        width = _match_width(harmonic, order, revolutions)
-        matches = [i for i, line in enumerate(lines) if abs(line.frequency - harmonic * revolutions) < width]
-        if matches:
-            surprise = min(1 / (2 * width * by_chance[matches[0]]), _STRONGEST_MATCH)
-            odds *= max(_HARMONIC_ODDS[harmonic - 1] * surprise, 1)
+    for harmonic in _harmonics(revolutions, order, lines):
+        surprise = min(1 / (2 * harmonic.width * by_chance[harmonic.line_index]), _STRONGEST_MATCH)
+        odds *= max(_HARMONIC_ODDS[harmonic.order - 1] * surprise, 1)
     if order > 1:
         return float(odds * _NO_FIRST_ORDER ** (1 if expected or nominal is None else 2))
     # The centring of the target is usually the largest motion by far.

@@ -125,8 +125,8 @@ def control_chart(
         counts = np.append(masks.sum(), np.zeros(len(RULES) - 1, dtype=np.int64))
         return ControlChart(subgroups, mean, None, masks, counts, 0, 0)
     if fitted is not None:
-        sizes = np.maximum(mean + subgroups.means, step / 4)  # a reading of 0 is any size up to half a step
-        scores = special.ndtri(np.clip(fitted.below(sizes), 1e-15, 1 - 1e-15))
+        values = np.maximum(mean + subgroups.means, step / 4)  # a reading of 0 is any size up to half a step
+        scores = special.ndtri(np.clip(fitted.below(values), 1e-15, 1 - 1e-15))
     elif subgroups.method == "moving_range":
         scores = subgroups.means / subgroups.sigma
     else:
