@@ -100,9 +100,10 @@ def test_a_store_that_fills_up_keeps_room_for_its_messages(site):
     accepted = list(takewhile(lambda reply: reply.status_code == 202, replies))
 
     assert 50 < len(accepted) < 1000
-    until(lambda: site.redis.llen("hddmech:celery:quick") == len(accepted))
+    # There may be more: the reconciler can take a message that is on its way for a lost one.
+    until(lambda: site.redis.llen("hddmech:celery:quick") >= len(accepted))
     site.worker("quick", lazy=True)
-    assert api.ended(accepted[0].json())["status"] == "succeeded"
+    assert {api.ended(reply.json())["status"] for reply in accepted} == {"succeeded"}
 
 
 def test_api_starts_without_redis(site):

@@ -194,7 +194,7 @@ def test_a_pickled_message_is_not_run(site, api):
     worker = quick_worker(site)
 
     assert api.ended(job)["status"] == "succeeded"
-    assert "Refusing to deserialize" in worker.log_file.read_text()
+    assert until(lambda: "Refusing to deserialize" in worker.log_file.read_text())
 
 
 def test_a_worker_that_cannot_claim_jobs_does_not_count(site, api):
