@@ -8,6 +8,7 @@ import redis
 
 from benchmarks import released, work
 from benchmarks.harness import Site, hddmech, until
+from tests.service.copying import copy_live
 from workers.supervision.embedded import lock_data_dir
 
 CSV = b"x\n1.5\n2.5\n2\n"
@@ -50,9 +51,8 @@ def test_one_command_backs_up_a_running_service(source, site):
 )
 def test_a_start_on_a_part_of_the_data_is_refused(source, tmp_path, copied, reason):
     for name in copied:
-        (shutil.copytree if (source.data / name).is_dir() else shutil.copy)(
-            source.data / name, tmp_path / name
-        )
+        copy_live(source.data / name, tmp_path / name)
+        assert (tmp_path / name).exists()
 
     for _ in range(2):  # the first start must leave nothing that makes the second look healthy
         ran = hddmech("serve", "--port", 0, "--data-dir", tmp_path)
@@ -61,7 +61,7 @@ def test_a_start_on_a_part_of_the_data_is_refused(source, tmp_path, copied, reas
 
 
 def test_a_snapshot_with_its_storage_is_loaded(source, site):
-    shutil.copytree(source.data / "storage", site.folder / "data" / "storage")
+    copy_live(source.data / "storage", site.folder / "data" / "storage")
     shutil.copy(source.data / "dump.rdb", site.folder / "data")
 
     _, api = site.serve(ready=False)

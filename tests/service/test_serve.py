@@ -1,10 +1,10 @@
 """`hddmech serve` as a supervisor."""
 
-import shutil
 import socket
 
 from benchmarks import work
 from benchmarks.harness import HDDMECH, hddmech
+from tests.service.copying import copy_live
 from workers.supervision.processes import is_alive
 
 
@@ -19,7 +19,7 @@ def test_refuses_a_data_directory_in_use(service):
 def test_a_copy_of_a_live_data_directory_starts_and_leaves_the_original_alone(service, site):
     job = service.http.solve(*work.quick())
     family = service.process.family()[0].children()
-    shutil.copytree(service.folder / "data", site.folder / "data", ignore=shutil.ignore_patterns("*.sock"))
+    copy_live(service.folder / "data", site.folder / "data")
     _, api = site.serve(ready=False)
 
     assert api.job(job) == job
