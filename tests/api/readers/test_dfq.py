@@ -123,6 +123,21 @@ def test_repeated_names_are_matched_by_their_own_numbers():
     assert numbers(read(files)) == {"Dia (10)": [6, 7], "Dia (20)": [2, 3]}
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "doubts"),
+    [("10|30", "30|20", ["mixed_characteristics"]), ("10|30", "30|010", []), ("1|2", "1|2", [])],
+)
+def test_one_name_with_two_numbers_is_pointed_out(first, second, doubts):
+    file = read(
+        [
+            dfq("K0100 2", "K2002 Dia|Gap", f"K2001 {first}", "6.35|1"),
+            dfq("K0100 2", "K2002 Gap|Dia", f"K2001 {second}", "2|6.36"),
+        ]
+    )
+    assert numbers(file) == {"Dia": [6.35, 6.36], "Gap": [1, 2]}
+    assert ([*column(file, "Dia").doubts], column(file, "Gap").doubts) == (doubts, {})
+
+
 def test_joined_files_of_different_part_numbers_stay_apart():
     other = ["K0100 1", "K1001 P-8", "K2002/1 Bore", "8", "9"]
     assert numbers(read(dfq(*TWO, "1|2", *other))) == {"Bore (P-7)": [1], "Height": [2], "Bore (P-8)": [8, 9]}

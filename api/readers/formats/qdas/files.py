@@ -21,7 +21,8 @@ from api.readers.formats.qdas.section_columns import read_section
 from api.readers.formats.source import Source, in_file
 from api.readers.limits import MAX_CELLS, MAX_FILES, too_large
 from api.readers.result import ReadFile, unique_names
-from api.readers.wording import quoted
+from api.readers.wording import first_few, quoted
+from schemas import Notice
 from schemas.datasets import ReadAs
 
 _DESCRIPTION = re.compile(r"K(0100|[12]\d{3})(/\d+)?\s")
@@ -68,12 +69,12 @@ def read_qdas(sources: Sequence[Source]) -> ReadFile:
         detail = "The file has no values. If they are in a DFX file, upload both files together."
         raise UnreadableFile(code="no_numbers", detail=detail)
     read_as = ReadAs(format="dfq", encoding=sources[0].text.encoding, rows=0)
-    read = [
-        read_section(section, names, read_as)
-        for section, names in zip(sections, _names(sections), strict=True)
-    ]
+    names = _names(sections)
+    read = [read_section(section, own, read_as) for section, own in zip(sections, names, strict=True)]
     whole = joined(read, [section.file_name for section in sections])
-    return replace(whole, read_as=whole.read_as.model_copy(update={"files": len(sources)}))
+    doubts = _number_doubts(sections, names)
+    found = [column.doubted(doubts.get(column.name, [])) for column in whole.found]
+    return replace(whole, found=found, read_as=whole.read_as.model_copy(update={"files": len(sources)}))
 
 
 def _with_their_values(sources: Sequence[Source]) -> Iterator[list[Source]]:
@@ -165,3 +166,24 @@ def _names(sections: Sequence[Section]) -> list[list[str]]:
             ]
         )
     return names
+
+
+def _number_doubts(sections: Sequence[Section], names: Sequence[Sequence[str]]) -> dict[str, list[Notice]]:
+    """For each name that the files give different numbers (K2001)."""
+    numbers: defaultdict[str, set[str]] = defaultdict(set)
+    numbered_apart = set()
+    for section, own_names in zip(sections, names, strict=True):
+        for found, name in zip(section.characteristics, own_names, strict=True):
+            if number := found.field(Key.NUMBER).lstrip("0"):
+                numbers[name].add(number)
+                if number != str(found.index):  # many gauges only count, so a new order changes the numbers
+                    numbered_apart.add(name)
+    return {name: [_number_doubt(name, numbers[name])] for name in numbered_apart if len(numbers[name]) > 1}
+
+
+def _number_doubt(name: str, numbers: set[str]) -> Notice:
+    detail = (
+        f"{quoted(name)} has the numbers {first_few(map(quoted, sorted(numbers)))} (K2001). Its values were "
+        "joined by name. If they are different characteristics, upload the files one at a time."
+    )
+    return Notice(code="mixed_characteristics", detail=detail)
