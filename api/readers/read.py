@@ -9,6 +9,7 @@ import numpy as np
 
 from api.readers.characteristics.joining import joined
 from api.readers.characteristics.mixing import with_mixing_doubts
+from api.readers.characteristics.repeats import with_repeat_doubts
 from api.readers.detect import detect
 from api.readers.errors import UnreadableFile, mixed_files
 from api.readers.formats.archives import Archive
@@ -46,6 +47,7 @@ def read_upload(files: Sequence[UploadedFile], options: ReadOptions) -> ReadFile
     together = next((own.format.read_together for own in found if own.format.read_together), None)
     read = together(sources) if together else _read_each(found)
     read = with_mixing_doubts(_with_numbered_subgroups(read))
+    read = with_repeat_doubts(read)
     return read.with_warnings(
         [*_idle_options(read, options), *_encoding_warnings(read, sources), *_file_warnings(sources)]
     )

@@ -27,6 +27,8 @@ _DOUBTS_ON_EVERY_COLUMN = {
     "short_rows",
     "unit_column",
 }
+_DOUBTS_FOR_RESULTS_ONLY = {"repeated_readings"}
+"""Only the analysis can tell whether these are faults."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,9 @@ class ReadFile:
         """The description for the reply. Its warnings include the doubts about each number column."""
         doubts = (doubt for c in self.found if isinstance(c, Column) for doubt in c.doubts.items())
         said = {(warning.code, warning.detail): None for warning in self.warnings} | dict.fromkeys(doubts)
-        warnings = [Notice(code=code, detail=detail) for code, detail in said]
+        warnings = [
+            Notice(code=code, detail=detail) for code, detail in said if code not in _DOUBTS_FOR_RESULTS_ONLY
+        ]
         warnings += [_unreadable(c) for c in self.found if isinstance(c, Column) and c.unreadable_count]
         return DatasetContent(
             read_as=self.read_as, warnings=thinned(warnings), columns=[*map(_described, self.found)]

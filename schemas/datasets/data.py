@@ -20,7 +20,7 @@ from schemas.wording import counted
 ColumnName = Annotated[str, StringConstraints(min_length=1, max_length=200)]
 UnitName = Annotated[str, StringConstraints(min_length=1, max_length=32)]
 
-_DOUBTS_ABOUT_MIXING = ("mixed_streams", "mixed_characteristics")
+_DOUBTS_ABOUT_MIXING = ("mixed_streams", "mixed_characteristics", "repeated_readings")
 
 
 class Data(Input):

@@ -32,3 +32,16 @@ def test_a_natural_boundary_is_no_limit_and_a_dfq_keeps_its_subgroups(api):
     result, by_name = inspected(api, "\r\n".join([*header, *values, ""]))
     assert (result["passed"], by_name["roundness"]["lower_limit"]) == (True, None)
     assert by_name["roundness"]["subgroup_size"] == 4
+
+
+def test_repeated_readings_are_doubted_in_a_capability_and_not_in_a_gauge_study(api):
+    rows = [f"S{n // 2},{6.35 + 0.002 * np.sin(n // 2) + 0.0002 * np.cos(n):.5f}\n" for n in range(40)]
+    dataset = api.post("/v1/datasets", content="Serial,Bore\n" + "".join(rows)).json()
+    assert dataset["warnings"] == []
+
+    def is_doubted(analysis, **request):
+        job = api.solve(analysis, {"data": {"dataset": dataset["id"]}, "column": "Bore", **request})
+        return "repeated_readings" in [warning["code"] for warning in job["result"]["warnings"]]
+
+    assert is_doubted("tolerance/capability", limits={"upper": 6.36})
+    assert not is_doubted("tolerance/gauge", part_column="Serial")

@@ -19,7 +19,7 @@ from schemas.datasets.column import EMPTY, Column
 from schemas.datasets.pairing import labels_beside
 from schemas.wording import counted
 
-_SAMPLE_VALUES = 5000
+SAMPLE_VALUES = 5000
 _FEWEST_VALUES = 8
 _MOST_LABEL_COLUMNS = 12
 _MOST_GROUPS = 500
@@ -57,9 +57,7 @@ def with_mixing_doubts(file: ReadFile) -> ReadFile:
     labels = [column for column in file.found if _may_name_groups(column)]
     labels.sort(key=lambda column: meaning_of(column.name) not in _NUMBERED_GROUPS)
     found = [
-        column.doubted(_doubts(file, column, labels[:_MOST_LABEL_COLUMNS]))
-        if _is_measured(column)
-        else column
+        column.doubted(_doubts(file, column, labels[:_MOST_LABEL_COLUMNS])) if is_measured(column) else column
         for column in file.found
     ]
     return replace(file, found=[*map(_with_missing_labels, found)])
@@ -76,7 +74,7 @@ def _with_missing_labels(column: ReadColumn) -> ReadColumn:
     return column.doubted([Notice(code="labels_missing", detail=detail)])
 
 
-def _is_measured(column: ReadColumn) -> bool:
+def is_measured(column: ReadColumn) -> bool:
     if not isinstance(column, Column) or column.sample_rate_hz or column.time_column:
         return False
     is_context = meaning_of(column.name) in CONTEXT or _may_name_groups(column)
@@ -103,8 +101,8 @@ def _may_name_groups(column: ReadColumn) -> bool:
 def _doubts(file: ReadFile, column: ReadColumn, labels: Sequence[ReadColumn]) -> Iterator[Notice]:
     assert isinstance(column, Column)
     rows = np.flatnonzero(~np.isnan(column.values))
-    if len(rows) > _SAMPLE_VALUES:  # at random, since every nth row may be of one stream
-        rows = np.sort(np.random.default_rng(0).choice(rows, _SAMPLE_VALUES, replace=False))
+    if len(rows) > SAMPLE_VALUES:  # at random, since every nth row may be of one stream
+        rows = np.sort(np.random.default_rng(0).choice(rows, SAMPLE_VALUES, replace=False))
     sample = file.with_parts(column.picked(rows))
     splits = []
     for label in labels:
@@ -138,7 +136,7 @@ def _crossed_label(file: ReadFile, column: Column, labels: Sequence[ReadColumn])
     )
     if not ids:
         return None
-    first = column.picked(np.arange(min(len(column.values), _SAMPLE_VALUES)))
+    first = column.picked(np.arange(min(len(column.values), SAMPLE_VALUES)))
     parts = labels_beside(ids[0], first).codes
     if 2 * len(np.unique(parts)) > len(parts) + 1:
         return None
@@ -178,10 +176,12 @@ def _error_code_doubts(column: Column, sample: Floats) -> Iterator[Notice]:
             yield Notice(code="possible_error_code", detail=detail)
 
 
-def share_between_groups(values: Floats, groups: Integers) -> float:
+def share_between_groups(values: Floats, groups: Integers, exact_share: float = 0.0) -> float:
     """The share of the variance that lies between the groups, or 0 if chance could explain it.
 
     This is a one-way analysis of variance. Paulson's approximation turns its F ratio into a normal score.
+    If each group has only one value, again and again, the answer is `exact_share`. By default, such a column
+    is taken for a setting that goes with the label, and not for a measurement.
     """
     _, groups, sizes = np.unique(groups, return_inverse=True, return_counts=True)
     between_freedom = len(sizes) - 1
@@ -192,8 +192,10 @@ def share_between_groups(values: Floats, groups: Integers) -> float:
     means = np.bincount(groups, deviations) / sizes
     between = float(sizes @ means**2)
     within = float(np.sum((deviations - means[groups]) ** 2))
-    if within <= 1e-20 * between or not between:  # a setting that goes with the label, not a measurement
+    if not between or np.ptp(values) == 0:
         return 0.0
+    if within <= 1e-20 * between:
+        return exact_share
     cube_root = (between / between_freedom / (within / within_freedom)) ** (1 / 3)
     top = 2 / (9 * between_freedom)
     bottom = 2 / (9 * within_freedom)

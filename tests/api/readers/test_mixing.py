@@ -78,4 +78,5 @@ def test_the_operators_and_trials_of_a_gauge_study_are_no_streams():
         for trial in (1, 2)
         for name in ("Bore", "Gap")
     ]
-    assert column(read("Serial,Operator,Trial,Characteristic,Value\n" + "".join(rows)), "Bore").doubts == {}
+    bore = column(read("Serial,Operator,Trial,Characteristic,Value\n" + "".join(rows)), "Bore")
+    assert [*bore.doubts] == ["repeated_readings"]
