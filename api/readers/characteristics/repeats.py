@@ -1,4 +1,4 @@
-"""Lots whose parts were all measured more than once. Taken for new parts, the repeats make Cpk too high."""
+"""Lots whose parts were measured more than once. Taken for new parts, the repeats make Cpk too high."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -56,8 +56,9 @@ def _doubts(file: ReadFile, column: ReadColumn, id_columns: Sequence[ReadColumn]
     sample = file.with_parts(column.picked(np.flatnonzero(~np.isnan(column.values))[:SAMPLE_VALUES]))
     for id_column in id_columns:
         ids = labels_beside(id_column, sample).codes
-        has_id = ids != EMPTY
-        share = share_between_groups(sample.values[has_id], ids[has_id], exact_share=1.0)
+        _, groups, sizes = np.unique(ids, return_inverse=True, return_counts=True)
+        is_repeated = (ids != EMPTY) & (sizes[groups] > 1)
+        share = share_between_groups(sample.values[is_repeated], ids[is_repeated], exact_share=1.0)
         if share >= _LEAST_SHARE[meaning_of(id_column.name)]:
             yield _repeat_doubt(column.name, id_column.name)
             return

@@ -36,6 +36,16 @@ def test_different_parts_are_not_doubted_whatever_their_ids(layout, ids):
     assert doubts(ids, 0, 2, *LAYOUTS[layout]) == []
 
 
+@pytest.mark.parametrize("single_count", [1, 500])
+def test_parts_with_one_reading_do_not_hide_the_repeats(single_count):
+    ids = np.concatenate([TWICE_IN_A_ROW, 100 + np.arange(single_count)])
+    assert doubts(ids, 2, 0.2) == ["repeated_readings"]
+
+
+def test_a_lot_with_one_repeated_id_is_not_doubted():
+    assert doubts(np.append(np.arange(60), 7), 0, 2) == []
+
+
 def test_a_value_that_never_changes_shows_no_repeats():
     assert doubts(TWICE_IN_A_ROW, 0, 0) == []
 
