@@ -125,7 +125,7 @@ def test_repeated_names_are_matched_by_their_own_numbers():
 
 @pytest.mark.parametrize(
     ("first", "second", "doubts"),
-    [("10|30", "30|20", ["mixed_characteristics"]), ("10|30", "30|010", []), ("1|2", "1|2", [])],
+    [("10|30", "30|20", ["characteristic_numbers_differ"]), ("10|30", "30|010", []), ("1|2", "1|2", [])],
 )
 def test_one_name_with_two_numbers_is_pointed_out(first, second, doubts):
     file = read(
@@ -136,6 +136,11 @@ def test_one_name_with_two_numbers_is_pointed_out(first, second, doubts):
     )
     assert numbers(file) == {"Dia": [6.35, 6.36], "Gap": [1, 2]}
     assert ([*column(file, "Dia").doubts], column(file, "Gap").doubts) == (doubts, {})
+
+
+def test_a_name_with_two_numbers_keeps_its_other_doubts():
+    files = [dfq("K0100 1", f"K2001/1 {n}", "K2002/1 Dia", *["6.35"] * 5, "-9999") for n in (10, 20)]
+    assert [*column(read(files), "Dia").doubts] == ["characteristic_numbers_differ", "possible_error_code"]
 
 
 def test_joined_files_of_different_part_numbers_stay_apart():

@@ -186,4 +186,4 @@ def _number_doubt(name: str, numbers: set[str]) -> Notice:
         f"{quoted(name)} has the numbers {first_few(map(quoted, sorted(numbers)))} (K2001). Its values were "
         "joined by name. If they are different characteristics, upload the files one at a time."
     )
-    return Notice(code="mixed_characteristics", detail=detail)
+    return Notice(code="characteristic_numbers_differ", detail=detail)
