@@ -11,6 +11,7 @@ from typing import Any
 
 from redis import Redis
 
+from workers.background import BackgroundWork
 from workers.store import keys
 from workers.store.connection import reachable
 from workers.store.errors import StoreUnavailable
@@ -19,13 +20,14 @@ _SHORTEST_TRUST_S = 3.0  # an idle worker hears from Redis only once a second
 _RENEWALS_PER_TRUST = 6
 
 
-class Presence:
+class Presence(BackgroundWork):
     """A thread that tells Redis that this worker is there. While Redis is down it keeps trying."""
 
     def __init__(
         self, announce: Callable[[str, str, float], None], worker: str, queues: Sequence[str], lease_s: float
     ) -> None:
         """`announce` takes a queue, the worker's name, and the seconds for which to count on it."""
+        super().__init__("presence")
         self._announce = announce
         self._worker = worker
         self._queues = queues
@@ -33,18 +35,12 @@ class Presence:
         self._consumed_at = -math.inf
         # In shared memory, because the children that Celery forks set it.
         self._refused_at = RawValue(ctypes.c_double, -math.inf)
-        self._is_stopping = False
         self._changed = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="presence", daemon=True)
-
-    def start(self) -> None:
-        self._thread.start()
 
     def stop(self) -> None:
-        self._is_stopping = True
+        self._stopping.set()  # before the thread wakes, or it would go back to sleep
         self._changed.set()
-        if self._thread.is_alive():
-            self._thread.join(timeout=2)
+        super().stop()
 
     def consumed_at(self, moment: float) -> None:
         """The worker could take jobs at this monotonic time. It counts for one lease from then."""
@@ -64,7 +60,7 @@ class Presence:
         return max(0.0, self._consumed_at + self._trust_s - now)
 
     def _run(self) -> None:
-        while not self._is_stopping:
+        while not self._stopping.is_set():
             self._announce_for(self._seconds_left())
             self._changed.wait(min(self._trust_s / _RENEWALS_PER_TRUST, 2.0))
             self._changed.clear()
