@@ -37,6 +37,10 @@ class Envelope(NamedTuple):
     lowest: Floats
     highest: Floats
 
+    @property
+    def ranges(self) -> Floats:
+        return self.highest - self.lowest
+
 
 def envelope(cycles: Floats, values: Floats, parts: int) -> Envelope:
     """The extremes over all cycles. Part k takes the samples nearest to k / `parts` of a cycle.

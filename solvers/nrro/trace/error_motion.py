@@ -52,7 +52,7 @@ class ErrorMotion:
         by_angle = {
             "eccentricity_nm": float(abs(parts.synchronous.amplitudes[1])),
             "synchronous_nm": synchronous,
-            "asynchronous_nm": float(np.nanmax(self.nrro_envelope.highest - self.nrro_envelope.lowest)),
+            "asynchronous_nm": float(np.nanmax(self.nrro_envelope.ranges)),
         }
         return {
             **(by_angle if self.analyzed.source else dict.fromkeys(by_angle)),
@@ -64,7 +64,7 @@ class ErrorMotion:
 
     def noisy_angle_deg(self) -> float | None:
         """The angle at which the NRRO is far wider than at most angles, if there is one."""
-        ranges = self.nrro_envelope.highest - self.nrro_envelope.lowest
+        ranges = self.nrro_envelope.ranges
         widest = int(np.nanargmax(ranges))
         stands_out = ranges[widest] > max(_STANDS_OUT * float(np.nanmedian(ranges)), _NEGLIGIBLE_NM)
         return 360 * widest / len(ranges) if stands_out else None
